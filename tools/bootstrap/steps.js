@@ -78,7 +78,7 @@ export function install(folder) {
  */
 export function build(folder) {
   const stamp = `build ${folder ?? 'all'}`;
-  const inputs = ['turbo.json', 'tsconfig.base.json', ...inEveryPackage('src', 'tsconfig.json')];
+  const inputs = ['turbo.json', 'tsconfig.base.json', 'rolldown.config.js', ...inEveryPackage('src', 'tsconfig.json')];
   // Taken before the build, so that an edit made during it is noticed next time.
   const sources = dependencyState() + fingerprint(inputs);
   /** @type {() => string} */
