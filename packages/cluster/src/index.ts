@@ -1,2 +1,2 @@
-export { type ClusterMoveOptions, clusterMove } from './coordinator/cluster-move.js';
+export { type ClusterMoveOptions, checkClusterOptions, clusterMove } from './coordinator/cluster-move.js';
 export { runWorker, type WorkerOptions } from './worker/worker.js';

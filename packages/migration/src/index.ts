@@ -17,7 +17,7 @@ export type { MetricsCollector } from './migrator/metrics.js';
 export { type MigrateOptions, Migrator, Migrator as DataMigrator } from './migrator/migrator.js';
 export { MigrationMonitor, type MigrationStatistics, type MonitorOptions } from './migrator/monitor.js';
 export { move } from './move/move.js';
-export type { MoveMode, MoveOptions } from './move/options.js';
+export { checkMoveOptions, type MoveMode, type MoveOptions } from './move/options.js';
 export {
   type CollectionReport,
   MoveError,

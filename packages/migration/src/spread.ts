@@ -2,4 +2,4 @@
 
 export type { Commission, Crew, LegCounts, LegPlan, SplitLeg } from './spread/crew.js';
 export { type Ledger, movePart, type PartOrder, type PartProgress } from './spread/move-part.js';
-export { spreadMove } from './spread/spread-move.js';
+export { checkSpreadOptions, spreadMove } from './spread/spread-move.js';

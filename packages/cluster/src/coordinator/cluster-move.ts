@@ -1,9 +1,9 @@
 import { ConfigurationError } from '@kn/data';
 import { checkOptions } from '@kn/data/driver';
 import { loadSchema, loadTransform, type MoveOptions, type MoveReport } from '@kn/migration';
-import { spreadMove } from '@kn/migration/spread';
+import { checkSpreadOptions, spreadMove } from '@kn/migration/spread';
 import { orderOf } from '../job/order.js';
-import { checkLease, DEFAULT_LEASE_MS, QueueConnection } from '../queue/connection.js';
+import { accessOf, checkLease, DEFAULT_LEASE_MS, QueueConnection } from '../queue/connection.js';
 import { dispatch } from './dispatch.js';
 
 const MOST_PARTITIONS = 10_000;
@@ -24,10 +24,9 @@ export interface ClusterMoveOptions
   onWaiting?: (queue: string) => void;
 }
 
-function checkOwnOptions(from: unknown, to: unknown, options: ClusterMoveOptions): void {
-  const { queue, partitions, leaseMs, transform, schema, onWaiting } = options;
-  if (typeof from !== 'string' || typeof to !== 'string')
-    throw new ConfigurationError('Workers open the source and the target themselves, so give both as addresses.');
+/** Throws what `clusterMove` would for these options, and connects to nothing. */
+export function checkClusterOptions(options: ClusterMoveOptions): void {
+  const { queue, partitions, leaseMs, transform, schema, onWaiting, ...rest } = options;
   if (
     (options as MoveOptions).filter !== undefined ||
     [transform, schema].some((path) => path && typeof path !== 'string')
@@ -41,6 +40,8 @@ function checkOwnOptions(from: unknown, to: unknown, options: ClusterMoveOptions
   checkLease(leaseMs ?? DEFAULT_LEASE_MS);
   if ((partitions ?? 0) > MOST_PARTITIONS)
     throw new ConfigurationError(`A collection can have at most ${MOST_PARTITIONS} partitions.`);
+  checkSpreadOptions(rest);
+  accessOf(queue);
 }
 
 /**
@@ -51,7 +52,9 @@ function checkOwnOptions(from: unknown, to: unknown, options: ClusterMoveOptions
  * await clusterMove('postgres://app@old/shop', 'postgres://app@new/shop', { queue: 'redis://queue:6379' });
  */
 export async function clusterMove(from: string, to: string, options: ClusterMoveOptions): Promise<MoveReport> {
-  checkOwnOptions(from, to, options ?? {});
+  if (typeof from !== 'string' || typeof to !== 'string')
+    throw new ConfigurationError('Workers open the source and the target themselves, so give both as addresses.');
+  checkClusterOptions(options ?? {});
   const { queue, partitions, leaseMs = DEFAULT_LEASE_MS, transform, schema, onWaiting, ...rest } = options;
   const loaded: MoveOptions = {
     ...rest,

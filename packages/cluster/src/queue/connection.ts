@@ -17,7 +17,7 @@ export function checkLease(leaseMs: number): void {
 
 type Access = Pick<RedisOptions, 'host' | 'port' | 'db' | 'username' | 'password' | 'tls'>;
 
-function optionsOf(address: string): Access {
+export function accessOf(address: string): Access {
   try {
     const { protocol, hostname, port, pathname, username, password, search, hash } = new URL(address);
     const host = hostname.replace(/^\[|\]$/g, '');
@@ -47,7 +47,7 @@ export class QueueConnection {
   readonly client: Redis;
 
   private constructor(address: string) {
-    this.options = optionsOf(address);
+    this.options = accessOf(address);
     const { protocol, host, pathname } = new URL(address);
     this.location = `${protocol}//${host}${pathname}`;
     const limits = { connectTimeout: TIMEOUT_MS, commandTimeout: TIMEOUT_MS, disconnectTimeout: 0 };

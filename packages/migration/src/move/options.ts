@@ -123,3 +123,8 @@ export function settingsOf(options: MoveOptions): Settings {
   if (conflict) throw new ConfigurationError(conflict);
   return { ...options, mode, retryPolicy, maxErrors: maxErrors ?? (onError && onError !== 'stop' ? Infinity : 0) };
 }
+
+/** Throws what `move` would for these options, and opens nothing. It lets a list of moves be checked before the first. */
+export function checkMoveOptions(options: MoveOptions): void {
+  settingsOf(options);
+}

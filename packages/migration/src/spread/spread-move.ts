@@ -17,6 +17,13 @@ const REFUSED: readonly (readonly [keyof MoveOptions, string])[] = [
   ['cursor', 'keep a cursor: no one process sees all the records. Use --where with --mode upsert'],
 ];
 
+/** Throws what `spreadMove` would for these options, and opens nothing. */
+export function checkSpreadOptions(options: MoveOptions): void {
+  const refused = REFUSED.find(([name]) => options[name] !== undefined && options[name] !== false);
+  if (refused) throw new ConfigurationError(`A move on a queue cannot ${refused[1]}, or drop --queue.`);
+  settingsOf(options);
+}
+
 /** Connects so that nothing is created, and comes before any long reading of the source. */
 async function checkPlaces(from: string, to: string, settings: Settings): Promise<void> {
   const source = await connectPatiently(settings, () => openEndpoint(from, settings.sourceConfig, FOR_READING));
@@ -39,8 +46,7 @@ export async function spreadMove(
   options: MoveOptions,
   { crew, partitions }: { crew: Crew; partitions?: number },
 ): Promise<MoveReport> {
-  const refused = REFUSED.find(([name]) => options[name] !== undefined && options[name] !== false);
-  if (refused) throw new ConfigurationError(`A move on a queue cannot ${refused[1]}, or drop --queue.`);
+  checkSpreadOptions(options);
   await checkPlaces(from, to, settingsOf(options));
   return moveBy(from, to, options, (work, source) => new SpreadExecution(work, source, crew, partitions));
 }
