@@ -38,9 +38,6 @@ importers:
       '@duckdb/node-api':
         specifier: 1.5.6-r.1
         version: 1.5.6-r.1
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       '@kn/formats':
         specifier: workspace:^
         version: link:../formats
@@ -54,28 +51,28 @@ importers:
       '@kn/conformance':
         specifier: workspace:^
         version: link:../conformance
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
 
   packages/backend-elasticsearch:
     dependencies:
       '@elastic/elasticsearch':
         specifier: ~8.19.0
         version: 8.19.2
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
     devDependencies:
       '@kn/conformance':
         specifier: workspace:^
         version: link:../conformance
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers
 
   packages/backend-file:
     dependencies:
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       '@kn/formats':
         specifier: workspace:^
         version: link:../formats
@@ -86,12 +83,12 @@ importers:
       '@kn/conformance':
         specifier: workspace:^
         version: link:../conformance
-
-  packages/backend-postgres:
-    dependencies:
       '@kn/data':
         specifier: workspace:^
         version: link:../data
+
+  packages/backend-postgres:
+    dependencies:
       '@kn/sql':
         specifier: workspace:^
         version: link:../sql
@@ -108,6 +105,9 @@ importers:
       '@kn/conformance':
         specifier: workspace:^
         version: link:../conformance
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers
@@ -117,9 +117,6 @@ importers:
 
   packages/backend-redis:
     dependencies:
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       ioredis:
         specifier: ^5.11.0
         version: 5.11.1
@@ -127,6 +124,9 @@ importers:
       '@kn/conformance':
         specifier: workspace:^
         version: link:../conformance
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers
@@ -136,9 +136,6 @@ importers:
       '@aws-sdk/client-s3':
         specifier: ^3.900.0
         version: 3.1194.0
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       '@kn/formats':
         specifier: workspace:^
         version: link:../formats
@@ -146,15 +143,15 @@ importers:
       '@kn/conformance':
         specifier: workspace:^
         version: link:../conformance
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers
 
   packages/backend-sqlite:
     dependencies:
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       '@kn/sql':
         specifier: workspace:^
         version: link:../sql
@@ -168,6 +165,9 @@ importers:
       '@kn/conformance':
         specifier: workspace:^
         version: link:../conformance
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
 
   packages/cli:
     dependencies:
@@ -229,9 +229,6 @@ importers:
 
   packages/cluster:
     dependencies:
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       '@kn/migration':
         specifier: workspace:^
         version: link:../migration
@@ -241,16 +238,20 @@ importers:
       ioredis:
         specifier: ^5.11.1
         version: 5.11.1
-
-  packages/conformance:
-    dependencies:
+    devDependencies:
       '@kn/data':
         specifier: workspace:^
         version: link:../data
+
+  packages/conformance:
+    dependencies:
       fast-check:
         specifier: ~4.11.0
         version: 4.11.1
     devDependencies:
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       vitest:
         specifier: ~4.1.12
         version: 4.1.12(@opentelemetry/api@1.10.0)(@types/node@25.9.13)(vite@8.4.4(@types/node@25.9.13)(jiti@2.7.0)(yaml@2.9.1))
@@ -262,10 +263,6 @@ importers:
         version: 2.10.0
 
   packages/dyna-store:
-    dependencies:
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
     devDependencies:
       '@kn/backend-postgres':
         specifier: workspace:^
@@ -273,15 +270,15 @@ importers:
       '@kn/backend-sqlite':
         specifier: workspace:^
         version: link:../backend-sqlite
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers
 
   packages/formats:
     dependencies:
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       sax:
         specifier: ^1.8.1
         version: 1.8.1
@@ -295,6 +292,9 @@ importers:
       '@duckdb/node-api':
         specifier: 1.5.6-r.1
         version: 1.5.6-r.1
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       '@types/sax':
         specifier: ^1.2.7
         version: 1.2.7
@@ -312,10 +312,6 @@ importers:
         version: 1.33.0
 
   packages/kv:
-    dependencies:
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
     devDependencies:
       '@kn/backend-duckdb':
         specifier: workspace:^
@@ -338,6 +334,9 @@ importers:
       '@kn/backend-sqlite':
         specifier: workspace:^
         version: link:../backend-sqlite
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       '@kn/migration':
         specifier: workspace:^
         version: link:../migration
@@ -359,9 +358,6 @@ importers:
       '@huggingface/jinja':
         specifier: ^0.5.13
         version: 0.5.13
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       ajv:
         specifier: ^8.20.0
         version: 8.20.0
@@ -396,6 +392,9 @@ importers:
       '@kn/backend-sqlite':
         specifier: workspace:^
         version: link:../backend-sqlite
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       '@kn/rag':
         specifier: workspace:^
         version: link:../rag
@@ -408,9 +407,6 @@ importers:
 
   packages/migration:
     dependencies:
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       '@kn/validation':
         specifier: workspace:^
         version: link:../validation
@@ -427,6 +423,9 @@ importers:
       '@kn/backend-sqlite':
         specifier: workspace:^
         version: link:../backend-sqlite
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers
@@ -436,9 +435,6 @@ importers:
 
   packages/rag:
     dependencies:
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       markdown-it:
         specifier: ^15.0.3
         version: 15.0.3
@@ -452,28 +448,31 @@ importers:
       '@kn/backend-sqlite':
         specifier: workspace:^
         version: link:../backend-sqlite
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers
 
   packages/sql:
     dependencies:
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       kysely:
         specifier: ^0.28.21
         version: 0.28.21
-
-  packages/validation:
-    dependencies:
+    devDependencies:
       '@kn/data':
         specifier: workspace:^
         version: link:../data
+
+  packages/validation:
     devDependencies:
       '@kn/backend-sqlite':
         specifier: workspace:^
         version: link:../backend-sqlite
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
       ajv:
         specifier: ^8.20.0
         version: 8.20.0
