@@ -33,6 +33,46 @@ importers:
         specifier: ~4.1.12
         version: 4.1.12(@opentelemetry/api@1.10.0)(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(jiti@2.7.0)(yaml@2.9.1))
 
+  packages/artifacts:
+    dependencies:
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
+      '@kn/llm':
+        specifier: workspace:^
+        version: link:../llm
+      '@kn/rag':
+        specifier: workspace:^
+        version: link:../rag
+      '@kn/validation':
+        specifier: workspace:^
+        version: link:../validation
+    devDependencies:
+      '@kn/backend-duckdb':
+        specifier: workspace:^
+        version: link:../backend-duckdb
+      '@kn/backend-elasticsearch':
+        specifier: workspace:^
+        version: link:../backend-elasticsearch
+      '@kn/backend-file':
+        specifier: workspace:^
+        version: link:../backend-file
+      '@kn/backend-postgres':
+        specifier: workspace:^
+        version: link:../backend-postgres
+      '@kn/backend-redis':
+        specifier: workspace:^
+        version: link:../backend-redis
+      '@kn/backend-s3':
+        specifier: workspace:^
+        version: link:../backend-s3
+      '@kn/backend-sqlite':
+        specifier: workspace:^
+        version: link:../backend-sqlite
+      '@kn/test-servers':
+        specifier: workspace:^
+        version: link:../../tools/servers
+
   packages/backend-duckdb:
     dependencies:
       '@duckdb/node-api':
