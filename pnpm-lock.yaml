@@ -138,6 +138,9 @@ importers:
       pg:
         specifier: ^8.23.1
         version: 8.23.1
+      pg-connection-string:
+        specifier: ^2.14.1
+        version: 2.14.1
       pg-copy-streams:
         specifier: ^7.0.0
         version: 7.0.0

@@ -23,6 +23,6 @@ export function elasticsearch(config: ElasticsearchConfig = {}): Backend {
 }
 
 export const backend: BackendModule = {
-  fromAddress: (url, index, config) => elasticsearch({ ...config, url, ...(index === undefined ? {} : { index }) }),
+  fromAddress: (url, collection, config) => elasticsearch({ ...config, url, ...(collection && { collection }) }),
   fromConfig: backendFor,
 };

@@ -1,7 +1,7 @@
 import type { ConnectionOptions } from 'node:tls';
 import type { Client, ClientOptions } from '@elastic/elasticsearch';
 import { ConfigurationError, type ValueObject } from '@kn/data';
-import { checkOptions, type Environment, type OptionRules } from '@kn/data/driver';
+import { checkOptions, collectionNamed, type Environment, type OptionRules } from '@kn/data/driver';
 
 export interface ElasticsearchConfig {
   /** `elasticsearch://`, `elasticsearch+http://`, `https://` or `http://`. It may hold a user and password. */
@@ -10,9 +10,10 @@ export interface ElasticsearchConfig {
   port?: number;
   /** With `host`: whether to use TLS, which is the default except on loopback. An object holds options such as `ca`. */
   tls?: boolean | ConnectionOptions;
-  /** The collection. */
+  collection?: string;
+  /** Another name for `collection`. */
   index?: string;
-  username?: string;
+  user?: string;
   password?: string;
   /** The `encoded` form of an API key. */
   apiKey?: string;
@@ -43,8 +44,9 @@ const RULES: OptionRules<ElasticsearchConfig> = {
   host: 'string',
   port: 'size',
   tls: 'any',
+  collection: 'string',
   index: 'string',
-  username: 'string',
+  user: 'string',
   password: 'string',
   apiKey: 'string',
   refresh: 'any',
@@ -55,7 +57,7 @@ const RULES: OptionRules<ElasticsearchConfig> = {
 };
 
 const OWNER = 'The elasticsearch backend';
-const ACCESS_KEYS = ['url', 'host', 'port', 'tls', 'username', 'password', 'apiKey'] as const;
+const ACCESS_KEYS = ['url', 'host', 'port', 'tls', 'user', 'password', 'apiKey'] as const;
 const ADDRESS = /^(elasticsearch(?:\+http)?|https?):\/\/(?:([^:/]*)(?::([^/]*))?@)?([^/?#@]+)(\/[^?#@]*)?$/i;
 
 function decoded(text: string | undefined): string | undefined {
@@ -78,14 +80,14 @@ function addressOf({ url, host, port, tls }: ElasticsearchConfig, environment: E
   return `${secure ? 'https' : 'http'}://${authority}`;
 }
 
-type Credentials = Pick<ElasticsearchConfig, 'username' | 'password' | 'apiKey'>;
+type Credentials = Pick<ElasticsearchConfig, 'user' | 'password' | 'apiKey'>;
 
 /** The first source that names a user or a key decides, so a key in the environment never overrides a named user. */
 function authOf(sources: readonly Credentials[]): ClientOptions['auth'] {
-  const { apiKey, username } = sources.find((source) => source.apiKey || source.username) ?? {};
+  const { apiKey, user } = sources.find((source) => source.apiKey || source.user) ?? {};
   if (apiKey) return { apiKey };
   const password = sources.find((source) => source.password !== undefined)?.password ?? '';
-  return username ? { username, password } : undefined;
+  return user ? { username: user, password } : undefined;
 }
 
 function accessOf(config: ElasticsearchConfig, environment: Environment): Pick<Settings, 'location' | 'access'> {
@@ -95,7 +97,7 @@ function accessOf(config: ElasticsearchConfig, environment: Environment): Pick<S
     if (extra) throw new ConfigurationError(`${OWNER} was given a client, which has its own "${extra}". Drop one.`);
     return { location: client.connectionPool.connections[0]?.url.origin ?? 'Elasticsearch', access: { client } };
   }
-  const [, scheme = '', user, secret, host = '', path = ''] = ADDRESS.exec(addressOf(config, environment)) ?? [];
+  const [, scheme = '', login, secret, host = '', path = ''] = ADDRESS.exec(addressOf(config, environment)) ?? [];
   const plain = /http$/i.test(scheme);
   const authority = /^http/i.test(scheme) || /:\d+$/.test(host) ? host : `${host}:9200`;
   const node = `${plain ? 'http' : 'https'}://${authority}${path.replace(/\/+$/, '')}`;
@@ -109,10 +111,10 @@ function accessOf(config: ElasticsearchConfig, environment: Environment): Pick<S
   }
   const auth = authOf([
     config,
-    { username: decoded(user), password: decoded(secret) },
+    { user: decoded(login), password: decoded(secret) },
     {
       apiKey: environment.ELASTICSEARCH_API_KEY,
-      username: environment.ELASTICSEARCH_USERNAME,
+      user: environment.ELASTICSEARCH_USERNAME,
       password: environment.ELASTICSEARCH_PASSWORD,
     },
   ]);
@@ -124,7 +126,8 @@ function accessOf(config: ElasticsearchConfig, environment: Environment): Pick<S
 
 export function resolveConfig(config: ElasticsearchConfig, environment: Environment): Settings {
   checkOptions(config, RULES, OWNER);
-  const { index, refresh = true, indexSettings = {}, connectTimeoutMs = 10_000, requestTimeoutMs = 120_000 } = config;
+  const index = collectionNamed(config, 'index', OWNER);
+  const { refresh = true, indexSettings = {}, connectTimeoutMs = 10_000, requestTimeoutMs = 120_000 } = config;
   if (typeof refresh !== 'boolean' && refresh !== 'wait_for') {
     throw new ConfigurationError(`The option "refresh" of ${OWNER} must be true, false or 'wait_for'.`);
   }

@@ -1,7 +1,8 @@
 import type { ConnectionOptions } from 'node:tls';
 import { type Backend, type BackendConfig, ConfigurationError } from '@kn/data';
-import { type BackendModule, checkOptions, type Environment, type OptionRules } from '@kn/data/driver';
+import { type BackendModule, checkOptions, collectionNamed, type Environment, type OptionRules } from '@kn/data/driver';
 import pg from 'pg';
+import { parse } from 'pg-connection-string';
 import { createPool, inTurn, pooled } from './connection/clients.js';
 import { PostgresSession } from './connection/session.js';
 import { BACKEND } from './schema/types.js';
@@ -9,15 +10,18 @@ import { PostgresStore } from './store.js';
 
 /** What is left out comes from the `PG*` variables, as with psql. */
 export interface PostgresConfig {
-  /** `postgres://user:password@host:port/database`. What it says wins over the keys below. */
+  /** `postgres://user:password@host:port/database`. The other keys override its parts. */
   url?: string;
   host?: string;
   port?: number;
   database?: string;
   user?: string;
   password?: string;
-  ssl?: boolean | ConnectionOptions;
+  /** True, or the options of `tls.connect`, such as `ca`. */
+  tls?: boolean | ConnectionOptions;
   /** `table` or `schema.table`. */
+  collection?: string;
+  /** Another name for `collection`. */
   table?: string;
   /** Where tables are looked for and created. Defaults to the connection's current schema. */
   schema?: string;
@@ -40,7 +44,8 @@ const RULES: OptionRules<PostgresConfig> = {
   database: 'string',
   user: 'string',
   password: 'string',
-  ssl: 'any',
+  tls: 'any',
+  collection: 'string',
   table: 'string',
   schema: 'string',
   poolSize: 'size',
@@ -58,20 +63,22 @@ function asLibpq(url: string): string {
   return /[?&]sslmode=/.test(url) && !url.includes('uselibpqcompat') ? `${url}&uselibpqcompat=true` : url;
 }
 
-function connectOwn(config: PostgresConfig): Promise<PostgresStore> {
-  const { url, host, port, database, user, password, ssl, poolSize = 10, connectTimeoutMs = 10_000 } = config;
-  const settings = {
-    connectionString: url && asLibpq(url),
-    host,
-    port,
-    database,
-    user,
-    password,
-    ssl,
+/** Given a `connectionString`, pg would let even the parts that it lacks override the keys beside it. */
+function settingsOf({ url, host, port, database, user, password, tls }: PostgresConfig): pg.ClientConfig {
+  const given = Object.entries({ host, port, database, user, password, ssl: tls });
+  return {
     fallback_application_name: 'kn',
+    ...(url ? (parse(asLibpq(url)) as pg.ClientConfig) : {}),
+    ...Object.fromEntries(given.filter(([, value]) => value !== undefined)),
   };
+}
+
+function connectOwn(config: PostgresConfig, table: string | undefined): Promise<PostgresStore> {
+  const { poolSize = 10, connectTimeoutMs = 10_000 } = config;
+  let settings: pg.ClientConfig;
   let resolved: pg.Client;
   try {
+    settings = settingsOf(config);
     resolved = new pg.Client(settings);
   } catch (error) {
     // The cause is left out, since it quotes the address with its password.
@@ -93,16 +100,17 @@ function connectOwn(config: PostgresConfig): Promise<PostgresStore> {
     if (open.size === 0) return ended;
     await Promise.all([...open].map((client) => (client as unknown as pg.Client).end()));
   };
-  return PostgresStore.connect(session, close, config.schema, config.table);
+  return PostgresStore.connect(session, close, config.schema, table);
 }
 
 /** @example await Database.open(postgres({ url: process.env.DATABASE_URL, table: 'users' })); */
 export function postgres(config: PostgresConfig = {}): Backend {
   checkOptions(config, RULES, 'The postgres backend');
-  const { pool, client, schema, table } = config;
+  const { pool, client, schema } = config;
+  const table = collectionNamed(config, 'table', 'The postgres backend');
   const connect = (): Promise<PostgresStore> => {
     const clients = pool ? pooled(pool) : client && inTurn(client);
-    if (!clients) return connectOwn(config);
+    if (!clients) return connectOwn(config, table);
     return PostgresStore.connect(
       new PostgresSession(clients, "the application's connection"),
       async () => undefined,
@@ -123,11 +131,11 @@ const VARIABLES: Readonly<Record<string, readonly string[]>> = {
 
 function fromConfig(config: BackendConfig, environment: Environment): Backend {
   const merged: Record<string, unknown> = { ...config };
-  // A URL from the environment would override whatever part of a connection the config gives.
   const describesConnection = Object.keys(VARIABLES).some((key) => config[key] !== undefined);
   if (!describesConnection && /^postgres(?:ql)?:/.test(environment.DATABASE_URL ?? ''))
     merged.url ??= environment.DATABASE_URL;
-  for (const [key, names] of Object.entries(VARIABLES))
+  // Keys override a URL, which variables must not do.
+  for (const [key, names] of merged.url === undefined ? Object.entries(VARIABLES) : [])
     merged[key] ??= names.map((name) => environment[name]).find(Boolean);
   return postgres({
     ...merged,
@@ -136,6 +144,6 @@ function fromConfig(config: BackendConfig, environment: Environment): Backend {
 }
 
 export const backend: BackendModule = {
-  fromAddress: (url, table, config) => postgres({ url, table, ...config }),
+  fromAddress: (url, collection, config) => postgres({ ...config, url, ...(collection && { collection }) }),
   fromConfig,
 };

@@ -113,6 +113,17 @@ describe.skipIf(!serverUrl('postgres'))('postgres', () => {
     await pool.end();
   });
 
+  test('keys override the parts of a URL, and variables do not', async () => {
+    const url = new URL((await scratch('CREATE TABLE t (id int PRIMARY KEY)')).url);
+    const own = { password: url.password, database: url.pathname.slice(1) };
+    Object.assign(url, { password: 'wrong', pathname: '/absent' });
+    vi.stubEnv('POSTGRES_USER', 'nobody');
+    onTestFinished(() => vi.unstubAllEnvs());
+    await using database = await Database.create('postgres', { url: url.href, ...own, collection: 't' });
+    expect(database.info).toMatchObject({ name: 't', layout: 'native' });
+    expect(() => postgres({ collection: 'a', table: 'b' })).toThrow('the collection "a" and the table "b"');
+  });
+
   test('takes its settings from .env', async () => {
     const { hostname, port, username, password, pathname } = new URL(
       (await scratch('CREATE TABLE t (id int PRIMARY KEY)')).url,

@@ -24,6 +24,6 @@ export function redis(config: RedisConfig = {}): Backend {
 
 /** Lets `@kn/data` load this package for a `redis://` address, or by the name `redis`. */
 export const backend: BackendModule = {
-  fromAddress: (url, collection, config) => redis({ url, collection, ...config }),
+  fromAddress: (url, collection, config) => redis({ ...config, url, ...(collection && { collection }) }),
   fromConfig: backendFor,
 };

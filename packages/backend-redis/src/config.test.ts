@@ -6,7 +6,7 @@ import { backend, redis } from './index.js';
 test('an address gives every part, and other keys override it', () => {
   const url = 'rediss://app:p%2Fa#s?s@x@[::1]:7000/3#users';
   const settings = settingsOf({ url }, {});
-  const login = { username: 'app', password: 'p/a#s?s@x' };
+  const login = { user: 'app', password: 'p/a#s?s@x' };
   expect(settings).toMatchObject({ host: '::1', port: 7000, db: 3, tls: true, collection: 'users', ...login });
   expect(locationOf(settings)).toBe('rediss://[::1]:7000/3');
   expect(settingsOf({ url, db: 0, prefix: 'app:orders:' }, {})).toMatchObject({ db: 0, collection: 'app:orders' });
@@ -15,7 +15,7 @@ test('an address gives every part, and other keys override it', () => {
 
 test('the environment fills in what the config leaves out', () => {
   const parts = { REDIS_HOST: 'a', REDIS_PORT: '7000', REDIS_DB: '2', REDIS_USERNAME: 'u', REDIS_PASSWORD: 'p' };
-  expect(settingsOf({}, parts)).toMatchObject({ host: 'a', port: 7000, db: 2, username: 'u', password: 'p' });
+  expect(settingsOf({}, parts)).toMatchObject({ host: 'a', port: 7000, db: 2, user: 'u', password: 'p' });
   expect(settingsOf({}, { ...parts, REDIS_URL: 'redis://b' })).toMatchObject({ host: 'b', db: 0, password: 'p' });
   expect(() => settingsOf({}, { REDIS_PORT: 'tcp://a:1' })).toThrow(/REDIS_PORT must be a whole number/);
 });

@@ -9,7 +9,7 @@ export interface RedisConfig {
   host?: string;
   port?: number;
   db?: number;
-  username?: string;
+  user?: string;
   password?: string;
   /** True, or the options of `tls.connect`, such as `ca`. */
   tls?: boolean | ConnectionOptions;
@@ -17,8 +17,10 @@ export interface RedisConfig {
   collection?: string;
   /** Another name for `collection`, with or without the colon. */
   prefix?: string;
-  /** How long to wait for a connection or a reply. Defaults to 10,000. */
-  timeoutMs?: number;
+  /** How long a connection may take. Defaults to 10,000. */
+  connectTimeoutMs?: number;
+  /** How long each reply may take. Defaults to 10,000. */
+  requestTimeoutMs?: number;
   /** Your own client, in place of an address. kn never closes it. */
   client?: Redis;
 }
@@ -28,12 +30,13 @@ const RULES: OptionRules<RedisConfig> = {
   host: 'string',
   port: 'size',
   db: 'count',
-  username: 'string',
+  user: 'string',
   password: 'string',
   tls: 'any',
   collection: 'string',
   prefix: 'string',
-  timeoutMs: 'size',
+  connectTimeoutMs: 'size',
+  requestTimeoutMs: 'size',
   client: 'object',
 };
 
@@ -41,10 +44,11 @@ export interface Settings extends Omit<RedisConfig, 'url' | 'prefix'> {
   readonly host: string;
   readonly port: number;
   readonly db: number;
-  readonly timeoutMs: number;
+  readonly connectTimeoutMs: number;
+  readonly requestTimeoutMs: number;
 }
 
-const ADDRESS_KEYS = ['url', 'host', 'port', 'db', 'username', 'password', 'tls'] as const;
+const ADDRESS_KEYS = ['url', 'host', 'port', 'db', 'user', 'password', 'tls'] as const;
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
@@ -68,12 +72,12 @@ function parseUrl(url: string): RedisConfig {
       'A Redis address is redis:// or rediss://, then USER:PASSWORD@, HOST, :PORT and /DB, each optional, with no query. Write a "/" in the password as %2F.',
     );
   }
-  const [, secure, username, password, ipv6, host, port, db, collection] = match;
+  const [, secure, user, password, ipv6, host, port, db, collection] = match;
   return {
     host: ipv6 ?? (host || undefined),
     port: port ? Number(port) : undefined,
     db: db ? Number(db) : undefined,
-    username: decoded(username),
+    user: decoded(user),
     password: decoded(password),
     tls: secure !== '',
     collection,
@@ -90,7 +94,7 @@ function wholeNumber(environment: Environment, name: string): number | undefined
 /** A config that names its own server takes no address from the environment, and so not the password inside one. */
 function fromEnvironment(config: RedisConfig, environment: Environment): RedisConfig[] {
   const login = {
-    username: environment.REDIS_USERNAME || undefined,
+    user: environment.REDIS_USERNAME || undefined,
     password: environment.REDIS_PASSWORD || undefined,
   };
   if (config.url !== undefined || config.host !== undefined) return [login];
@@ -125,9 +129,20 @@ export function settingsOf(config: RedisConfig, environment: Environment): Setti
     given,
   ];
   const chosen = layers.flatMap((layer) => Object.entries(layer).filter(([, value]) => value !== undefined));
-  const settings: Settings = { host: 'localhost', port: 6379, db: 0, timeoutMs: 10_000, ...Object.fromEntries(chosen) };
+  const settings: Settings = {
+    host: 'localhost',
+    port: 6379,
+    db: 0,
+    connectTimeoutMs: 10_000,
+    requestTimeoutMs: 10_000,
+    ...Object.fromEntries(chosen),
+  };
   if (settings.port < 1 || settings.port > 65_535) throw new ConfigurationError('The Redis port must be 1 to 65535.');
-  return { ...settings, timeoutMs: Math.min(settings.timeoutMs, MAX_TIMER_MS) };
+  return {
+    ...settings,
+    connectTimeoutMs: Math.min(settings.connectTimeoutMs, MAX_TIMER_MS),
+    requestTimeoutMs: Math.min(settings.requestTimeoutMs, MAX_TIMER_MS),
+  };
 }
 
 export function locationOf({ host, port, db, tls }: Settings): string {

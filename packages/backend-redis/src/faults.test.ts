@@ -38,7 +38,9 @@ test('a server that never answers is given up on, and its socket closed', async 
   onTestFinished(() => void silent.close());
   await once(silent, 'listening');
   const closed = once(silent, 'connection').then(([socket]) => once(socket.resume(), 'close'));
-  const error = await failure(Database.open(redis({ host: '127.0.0.1', port: silent.address().port, timeoutMs: 300 })));
+  const error = await failure(
+    Database.open(redis({ host: '127.0.0.1', port: silent.address().port, connectTimeoutMs: 300 })),
+  );
   expect(error).toMatchObject({
     code: 'CONNECTION',
     retryable: true,
@@ -52,14 +54,14 @@ describe.skipIf(!installed('redis-server', '--version'))('on a server of its own
     const { client, open } = await ownServer();
     await client.call('acl', 'setuser', 'reader', 'on', '>right', '~*', '+@read', '+@connection', '+@scripting');
     await client.config('SET', 'requirepass', 'right');
-    for (const config of [{}, { password: 'hunter2' }, { username: 'reader', password: 'hunter2' }]) {
+    for (const config of [{}, { password: 'hunter2' }, { user: 'reader', password: 'hunter2' }]) {
       const error = await failure(open({}, config));
       expect(error).toMatchObject({ code: 'CONNECTION', retryable: false, message: expect.stringMatching(/password/) });
       expect(inspect(error, { depth: 9 })).not.toContain('hunter2');
     }
     await expect(open({}, { password: 'right', db: 99 })).rejects.toThrow(/DB index is out of range/);
     await (await open({}, { password: 'right' })).create({ id: 'a' });
-    const reader = await open({}, { username: 'reader', password: 'right' });
+    const reader = await open({}, { user: 'reader', password: 'right' });
     expect(await reader.all()).toHaveLength(1);
     expect(await failure(reader.delete('a'))).toMatchObject({ retryable: false });
   });

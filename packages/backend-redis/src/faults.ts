@@ -19,7 +19,7 @@ const LATER: Fault = [DatabaseOperationError, 'cannot answer just now. Try again
 /** By the word with which Redis starts an error reply. */
 const REPLIES: Readonly<Record<string, Fault>> = {
   NOAUTH: [DatabaseConnectionError, 'needs a password. Put it in the address, or in REDIS_PASSWORD'],
-  WRONGPASS: [DatabaseConnectionError, 'refused the username or password. Check them'],
+  WRONGPASS: [DatabaseConnectionError, 'refused the user or password. Check them'],
   NOPERM: [ConfigurationError, "does not allow this user a command or key that kn needs. Widen the user's ACL"],
   OOM: [DatabaseOperationError, 'is out of memory. Delete keys, or raise its maxmemory'],
   READONLY: [DatabaseOperationError, 'is a read-only replica. Write to its primary'],

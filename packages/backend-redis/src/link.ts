@@ -25,7 +25,7 @@ export class Link {
     readonly readOnly: boolean,
   ) {
     this.location = locationOf(settings);
-    this.#deadlines = new Deadlines(settings.timeoutMs);
+    this.#deadlines = new Deadlines(settings.requestTimeoutMs);
   }
 
   static async open(settings: Settings, readOnly: boolean): Promise<Link> {
@@ -55,7 +55,7 @@ export class Link {
   }
 
   async #connect(): Promise<Redis> {
-    const { host, port, db, username, password, tls } = this.settings;
+    const { host, port, db, user, password, tls } = this.settings;
     const client = new Redis({
       host,
       port,
@@ -71,11 +71,12 @@ export class Link {
     const handshake = async (): Promise<void> => {
       await new Promise((resolve, reject) => client.on('error', reject).connect().then(resolve, reject));
       // Left to ioredis, a failed SELECT is ignored, and the writes land in database 0.
-      if (password !== undefined) await client.call('auth', username ? [username, password] : [password]);
+      if (password !== undefined) await client.call('auth', user ? [user, password] : [password]);
       if (db !== 0) await client.select(db);
+      await client.ping();
     };
     try {
-      await this.#inTime(handshake(), client);
+      await new Deadlines(this.settings.connectTimeoutMs).limit(handshake(), () => this.#discard(client));
     } catch (error) {
       this.#discard(client);
       throw error;

@@ -42,7 +42,7 @@ describe.skipIf(!url)('a load', () => {
     const load = await stage(await connect({ url: undefined, client }), name, 'replace', rowsOf(5));
     dieAfter(client, 3);
     await expect(load.commit()).rejects.toThrow(/The load is committed/);
-    const reader = await open({ readOnly: true }, { timeoutMs: 1000 });
+    const reader = await open({ readOnly: true }, { requestTimeoutMs: 1000 });
     await expect(reader.count()).rejects.toMatchObject({ code: 'CONCURRENCY', retryable: true });
     expect(await Promise.all([(await open()).count(), (await open()).count()])).toEqual([5, 5]);
     expect(await reader.count()).toBe(5);

@@ -69,7 +69,7 @@ async function advance(
 
 /** A collection's listing once no swap is under way. A read-only connection can only wait for that. */
 export async function settledListing(link: Link, name: string): Promise<Listing> {
-  const deadline = performance.now() + link.settings.timeoutMs;
+  const deadline = performance.now() + link.settings.requestTimeoutMs;
   for (;;) {
     const listing = await readListing(link, name);
     const { entry, text } = listing;

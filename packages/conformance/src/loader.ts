@@ -12,8 +12,8 @@ import {
   rowOfObject,
   type StoreDriver,
   type WriteResult,
-  withKey,
 } from '@kn/data/driver';
+import { withKey } from '@kn/data/internal';
 import { PERSON_FIELDS, type Sandbox } from './sandbox.js';
 
 const NATIVE_FIELDS: readonly Field[] = Object.entries(PERSON_FIELDS).map(([name, type]) => ({ name, type }));

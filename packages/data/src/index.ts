@@ -1,5 +1,6 @@
 export { registerBackend } from './backends/registry.js';
-export type { Backend, BackendConfig } from './contract/backend.js';
+export type { Backend, BackendConfig, BackendModule } from './contract/backend.js';
+export type { WriteMode } from './contract/write.js';
 export type { Aggregate, AggregateOptions } from './database/aggregating.js';
 export type { Modifier } from './database/changing.js';
 export { Database, Database as AsyncDatabase } from './database/database.js';
@@ -27,10 +28,12 @@ export {
   DatabaseOperationError,
   DuplicateRecordError,
   type ErrorCode,
+  type ErrorDetails,
   FieldTypeError,
   KnError,
   KnError as DataknobsDataError,
   MigrationError,
+  NewerFormatError,
   QueryError,
   RecordNotFoundError,
   RecordValidationError,
@@ -42,14 +45,14 @@ export {
 export { type MemoryConfig, memory } from './memory/memory-store.js';
 export { Operator, SortOrder } from './query/condition.js';
 export { Query } from './query/query.js';
-export type { FieldPath } from './query/typing.js';
+export type { FieldPath, Operand } from './query/typing.js';
 export { DataRecord, DataRecord as Record, type RecordOptions } from './record/data-record.js';
 export type { RecordId } from './record/ids.js';
 export type { Path } from './record/path.js';
 export type { Backoff } from './retry/backoff.js';
 export { type FailedAttempt, type RetryOptions, RetryPolicy } from './retry/retry-policy.js';
-export type { Layout } from './schema/collection-schema.js';
-export { type Field, FieldType } from './schema/field.js';
+export type { ForeignKey, Index, Layout, ReferentialAction } from './schema/collection-schema.js';
+export { type Field, type FieldDefault, FieldType, type NativeType } from './schema/field.js';
 export type { RecordSchema } from './schema/standard-schema.js';
 export { Decimal } from './values/decimal.js';
 export { PreciseDate } from './values/precise-date.js';

@@ -7,7 +7,7 @@ export { type FileTarget, openWriter } from './file/open-writer.js';
 export { sheetsOf } from './file/sheets.js';
 export { UnionReader } from './file/union.js';
 export type { FileBatch, FormatReader, FormatWriter } from './format.js';
-export { checkFormatOptions, FORMAT_NAMES, type FormatName, type FormatOptions } from './options.js';
+export { checkFormatOptions, type FormatName, type FormatOptions } from './options.js';
 export { type FileKind, kindOfFile, requireKind, stemOf } from './registry.js';
 export { encodedRows } from './rows/unencoded.js';
 export { checkSheetNames } from './xlsx/sheet-names.js';

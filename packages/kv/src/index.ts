@@ -1,5 +1,6 @@
 export { KeyvAdapter } from './adapters/keyv.js';
 export { type UnstorageDriver, unstorageDriver } from './adapters/unstorage.js';
+export type { Pairs } from './arguments.js';
 export type { Metadata, MetadataInput } from './entries/metadata.js';
 export type { Serializer } from './entries/serializers.js';
 export { escapePattern } from './keys/parse-pattern.js';
@@ -13,3 +14,4 @@ export type {
   SetOptions,
   SwapOptions,
 } from './options.js';
+export type { Target } from './storage/opening.js';

@@ -1,5 +1,6 @@
 import { ConfigurationError, type Decimal, type Value, type ValueObject } from '@kn/data';
-import { checkOptions, cloneValue, compareValues, copyValue, internalsOf, setOwn } from '@kn/data/driver';
+import { checkOptions, cloneValue, compareValues, copyValue, setOwn } from '@kn/data/driver';
+import { internalsOf } from '@kn/data/internal';
 import { incrementOf, type Pairs, pairsOf, swapOf } from './arguments.js';
 import { type Appendable, add, checkSuffix, concatenate } from './entries/arithmetic.js';
 import { EntryCodec } from './entries/codec.js';

@@ -1,6 +1,6 @@
 import { type ErrorCode, KnError } from '@kn/data';
 
-interface ProviderErrorDetails {
+export interface ProviderErrorDetails {
   cause?: unknown;
   retryable?: boolean;
   status?: number;

@@ -11,7 +11,7 @@ export {
   type StatusOptions,
 } from './evolution/scripts/evolve.js';
 export { newScript } from './evolution/scripts/folder.js';
-export type { EvolutionOptions, EvolutionReport, StepReport } from './evolution/step.js';
+export type { EvolutionOptions, EvolutionReport, StepReport, StepTransform } from './evolution/step.js';
 export { SchemaEvolution, type VersionHints } from './evolution/versions/schema-evolution.js';
 export type { MetricsCollector } from './migrator/metrics.js';
 export { type MigrateOptions, Migrator, Migrator as DataMigrator } from './migrator/migrator.js';
@@ -34,6 +34,7 @@ export { DataTransformer, type DataTransformerOptions } from './transform/data-t
 export {
   AddField,
   type AddFieldOptions,
+  type Filler,
   RemoveField,
   type RemoveFieldOptions,
   RenameField,
@@ -44,8 +45,10 @@ export { type ColumnType, type DataFunction, type FieldChange, Operation } from 
 export { TransformationPipeline } from './transform/pipeline.js';
 export { SchemaValidator, type SchemaValidatorOptions } from './transform/schema-validator.js';
 export { MergeFields, SplitField, type SplitOptions } from './transform/split-merge.js';
+export type { RecordFunction, RecordTransform, Step } from './transform/step.js';
 export type { Transform, TransformResult } from './transform/transform.js';
 export {
+  type CastTarget,
   defaultValueTransformer,
   lowercaseTransformer,
   regexReplaceTransformer,
@@ -54,4 +57,5 @@ export {
   uppercaseTransformer,
   type ValueTransformer,
 } from './transform/transformers.js';
+export type { ValueFunction } from './transform/value-function.js';
 export { CastField, TransformField, type TransformFieldOptions } from './transform/value-operations.js';

@@ -1,8 +1,8 @@
 export type { Chunk, ChunkMetadata, NodeType } from './chunking/chunk.js';
 export { type ChunkingOptions, MarkdownChunker, type MarkdownChunkerOptions } from './chunking/markdown-chunker.js';
-export { type ChunkQualityConfig, ChunkQualityFilter } from './chunking/quality-filter.js';
+export { type ChunkLike, type ChunkQualityConfig, ChunkQualityFilter } from './chunking/quality-filter.js';
 export { ChunkMerger, type MergedChunk, type MergerConfig } from './context/chunk-merger.js';
-export { ContextFormatter, type FormatterConfig } from './context/context-formatter.js';
+export { ContextFormatter, type FormatterConfig, type WrapOptions } from './context/context-formatter.js';
 export type { ResultLike, SearchResult } from './context/search-result.js';
 export type { Embedder } from './embedding/embedder.js';
 export { LocalEmbedder, type LocalEmbedderOptions } from './embedding/local-embedder.js';
@@ -12,6 +12,9 @@ export {
   formatHeadingForDisplay,
   getDynamicHeadingDisplay,
   getRelevantHeadingsForDisplay,
+  type HeadingStyleOptions,
+  type SeparatorOptions,
+  type ThresholdOptions,
 } from './headings/display.js';
 export {
   buildEnrichedText,
@@ -25,6 +28,7 @@ export type { IngestReport } from './knowledge/ingestion.js';
 export { type AdapterResult, KnowledgeBase } from './knowledge/knowledge-base.js';
 export type { QueryOptions } from './knowledge/nearest.js';
 export type {
+  FormatContextOptions,
   IngestDocumentsOptions,
   IngestOptions,
   IngestTextOptions,

@@ -1,10 +1,9 @@
 export type { ColumnCodec, Relation, SqlDialect, Target } from './dialect.js';
-export { list, nameList, quoteName, quoteText, raw, type Sql, type Statement, sql } from './fragment.js';
+export { nameList, quoteName, quoteText, raw, type Sql, type Statement, sql } from './fragment.js';
 export { documentPath, type JsonSpelling } from './query/document-path.js';
 export { allOf, anyOf, atLeast, exactly, nothing, relate } from './query/logic.js';
-export { decodeRows } from './query/plan.js';
 export { type StrictSpelling, strictColumn } from './query/strict-column.js';
-export { atomically, type RawRow, rowsOf, type SqlResult, type SqlSession, type SqlTransaction } from './session.js';
+export { atomically, type RawRow, type SqlResult, type SqlSession, type SqlTransaction } from './session.js';
 export { adaptTables, type TableRules } from './table/adapt.js';
 export { ChangeStage, droppedColumns, renameColumns, warnOfTriggers } from './table/alter.js';
 export { circularKeys, columnDefinitions, createIndex, foreignKeyClause, freeName } from './table/ddl.js';

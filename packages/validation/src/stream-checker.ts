@@ -1,5 +1,6 @@
 import { ConfigurationError, type RecordSchema } from '@kn/data';
-import { after, checkOptions, issueOf, nullAsMissing } from '@kn/data/driver';
+import { after, checkOptions, issueOf } from '@kn/data/driver';
+import { nullAsMissing } from '@kn/data/internal';
 import { resultOf, type ValidationResult } from './result.js';
 import { isStandardSchema } from './schema/normalize.js';
 

@@ -140,14 +140,16 @@ test('a transaction that a failed statement has spoiled does not report success'
 test('a write gives up on a transaction that stays open', async () => {
   const path = await fileWith(NUMBERS);
   await (await connect(path)).begin?.();
-  const db = await Database.open(duckdb({ path, table: 't', busyTimeoutMs: 20 }));
+  const db = await Database.open(duckdb({ path, table: 't', lockTimeoutMs: 20 }));
   await expect(db.delete(1).finally(() => db.close())).rejects.toMatchObject({ code: 'CONCURRENCY', retryable: true });
 });
 
 test.each(['instance', 'connection', 'memory'] as const)('works on %s, writing while it streams', async (kind) => {
   const instance = await DuckDBInstance.create();
   const connection = await instance.connect();
-  const db = await Database.open(duckdb({ instance: { instance }, connection: { connection }, memory: {} }[kind]));
+  const db = await Database.open(
+    duckdb({ instance: { instance }, connection: { client: connection }, memory: {} }[kind]),
+  );
   await db.createBatch(Array.from({ length: 5000 }, (_, n) => ({ id: `r${n}`, n })));
   let count = 0;
   for await (const { id } of db.streamRead()) if (count++ % 2000 === 0) await db.delete(id);

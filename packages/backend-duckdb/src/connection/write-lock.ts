@@ -34,7 +34,7 @@ export class WriteLock {
             const left = (this.#heldSince ?? 0) + timeoutMs - performance.now();
             if (left > 0) return watch(left);
             this.#waiting.delete(take);
-            const message = `A transaction has held ${this.#location} for over ${timeoutMs} ms. Let it end, or raise busyTimeoutMs.`;
+            const message = `A transaction has held ${this.#location} for over ${timeoutMs} ms. Let it end, or raise lockTimeoutMs.`;
             reject(new ConcurrencyError(message, { retryable: true }));
           },
           Math.min(delayMs, 2 ** 31 - 1),

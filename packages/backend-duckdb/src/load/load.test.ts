@@ -1,5 +1,6 @@
 import type { Field } from '@kn/data';
-import { type CollectionSchema, type ForeignKey, type WriteResult, withKey } from '@kn/data/driver';
+import type { CollectionSchema, ForeignKey, WriteResult } from '@kn/data/driver';
+import { withKey } from '@kn/data/internal';
 import { expect, test } from 'vitest';
 import { connect, fileWith, load, notebook, open, rowsOf, runSql, scratchPath, table } from '../sandbox.fixture.js';
 

@@ -37,7 +37,7 @@ test('TLS to a server without it names the other scheme', async () => {
 test.each([
   [{ apiKey: 'a2V5' }, {}, 'ApiKey a2V5'],
   [{}, { ELASTICSEARCH_API_KEY: 'ZW52' }, 'ApiKey ZW52'],
-  [{ username: 'u' }, { ELASTICSEARCH_API_KEY: 'ZW52', ELASTICSEARCH_PASSWORD: 'p' }, `Basic ${btoa('u:p')}`],
+  [{ user: 'u' }, { ELASTICSEARCH_API_KEY: 'ZW52', ELASTICSEARCH_PASSWORD: 'p' }, `Basic ${btoa('u:p')}`],
   [{}, {}, undefined],
 ])('%o with the environment %o sends %s', async (config, environment, header) => {
   const seen = [];
@@ -68,7 +68,7 @@ test.each([
 
 describe.skipIf(!url)('with the real server', () => {
   test('a wrong password and a missing index are named, and not retryable', async () => {
-    const error = await failure(connect({ username: 'kn', password: 'hunter2' }));
+    const error = await failure(connect({ user: 'kn', password: 'hunter2' }));
     expect(error).toMatchObject({
       code: 'CONNECTION',
       retryable: false,
@@ -87,7 +87,7 @@ describe.skipIf(!url)('with the real server', () => {
       port: Number(port),
       index,
       refresh: true,
-      username,
+      user: username,
       password,
     });
     expect((await second.read(await first.create({ n: 1 })))?.data).toEqual({ n: 1 });

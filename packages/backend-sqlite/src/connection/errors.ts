@@ -41,7 +41,7 @@ const TRANSLATIONS: readonly (readonly [string, Translation])[] = [
     (_, __, cause) => new FieldTypeError('The key of this SQLite table takes only integers.', { cause }),
   ],
   ['SQLITE_TOOBIG', (_, __, cause) => new FieldTypeError("The row is past SQLite's size limit of 1 GB.", { cause })],
-  ['SQLITE_BUSY', failure('Another connection is using it; try again, or raise busyTimeoutMs.', true)],
+  ['SQLITE_BUSY', failure('Another connection is using it; try again, or raise lockTimeoutMs.', true)],
   ['SQLITE_LOCKED', failure('Another connection is using it; try again.', true)],
   ['SQLITE_FULL', failure('Free some space and try again.')],
   ['SQLITE_IOERR', failure('Check that the disk has room and is healthy.')],

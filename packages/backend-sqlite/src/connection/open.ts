@@ -12,7 +12,7 @@ export const IN_MEMORY = ':memory:';
 
 export interface FileSettings {
   readonly path: string;
-  readonly busyTimeoutMs?: number;
+  readonly lockTimeoutMs?: number;
   readonly journalMode?: string;
 }
 
@@ -61,8 +61,8 @@ export function borrow(database: Sqlite.Database): Opened {
   return { session, release: () => session.closeCursors() };
 }
 
-function connect(file: string, readonly: boolean, { busyTimeoutMs = 30_000 }: FileSettings): Sqlite.Database {
-  const database = new Sqlite(file, { readonly, timeout: busyTimeoutMs });
+function connect(file: string, readonly: boolean, { lockTimeoutMs = 30_000 }: FileSettings): Sqlite.Database {
+  const database = new Sqlite(file, { readonly, timeout: lockTimeoutMs });
   try {
     database.pragma('schema_version');
     return database;
@@ -70,7 +70,7 @@ function connect(file: string, readonly: boolean, { busyTimeoutMs = 30_000 }: Fi
     database.close();
     // A writer died and left its journal. Only a connection that may write can play it back.
     if (codeOf(error) !== 'SQLITE_READONLY_ROLLBACK' || !readonly) throw error;
-    return connect(file, false, { path: file, busyTimeoutMs });
+    return connect(file, false, { path: file, lockTimeoutMs });
   }
 }
 

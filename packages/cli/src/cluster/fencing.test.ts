@@ -1,4 +1,5 @@
-import { backendOf, NO_NOTES, newRunId, run } from '@kn/data/driver';
+import { NO_NOTES, newRunId, run } from '@kn/data/driver';
+import { backendOf } from '@kn/data/internal';
 import { serverUrl, uniqueName } from '@kn/test-servers';
 import { expect, onTestFinished, test } from 'vitest';
 import { postgresDatabase } from '../kn.fixture.js';

@@ -91,7 +91,7 @@ async function runStatus(address: string, flags: EvolveFlags): Promise<void> {
 }
 
 async function runNew(name: string, { dir, json }: EvolveFlags): Promise<void> {
-  const path = (await import('@kn/migration')).newScript(name, dir);
+  const path = (await import('@kn/migration')).newScript(name, { dir });
   await (json ? printJson({ path }) : print(`${printable(path)}\n`));
 }
 

@@ -33,7 +33,7 @@ test('a busy SQLite file is waited for', async () => {
   const holder = new Sqlite(path('out.db')).exec('CREATE TABLE other (n); BEGIN IMMEDIATE');
   onTestFinished(() => void holder.close());
   const retryPolicy = QUICK.retryPolicy.with({ onRetry: () => holder.exec('COMMIT') });
-  const { warnings } = await move(from, sqlite({ path: path('out.db'), busyTimeoutMs: 20 }), { retryPolicy });
+  const { warnings } = await move(from, sqlite({ path: path('out.db'), lockTimeoutMs: 20 }), { retryPolicy });
   expect([warnings, await stored()]).toEqual([[RETRIED], rowsOf(100)]);
 });
 

@@ -1,14 +1,14 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 
-const DRIVER = pathToFileURL(createRequire(import.meta.url).resolve('@kn/data/driver')).href;
+const INTERNAL = pathToFileURL(createRequire(import.meta.url).resolve('@kn/data/internal')).href;
 
 /**
  * A module to preload into the command. With `KILL=commit:before`, `commit:after` or `modify:after:N`, it sends its
  * own process SIGKILL at that call of a driver, so that no timing decides where a run ends.
  */
 export const KILLER = `
-import { Connection } from '${DRIVER}';
+import { Connection } from '${INTERNAL}';
 
 const [method, side, nth = '1'] = process.env.KILL.split(':');
 let calls = 0;

@@ -1,6 +1,7 @@
 import { resolve, sep } from 'node:path';
 import { type BackendConfig, ConfigurationError } from '@kn/data';
-import { parseAddress, redact } from '@kn/data/driver';
+import { redact } from '@kn/data/driver';
+import { parseAddress } from '@kn/data/internal';
 
 const SECRET = /pass(?:word|phrase)|secret|token|(?:api|access)_?key|^(?:key|pfx)$/i;
 

@@ -1,5 +1,6 @@
 import type { ValueObject } from '@kn/data';
-import { type Batch, type CollectionSchema, DEFAULT_SCAN, internalsOf, NO_NOTES, objectOfRow } from '@kn/data/driver';
+import { type Batch, type CollectionSchema, DEFAULT_SCAN, NO_NOTES, objectOfRow } from '@kn/data/driver';
+import { internalsOf } from '@kn/data/internal';
 import { expect } from 'vitest';
 import { collect, contentsOf } from '../expectations.js';
 import { ADA, BO, crowd, PEOPLE } from '../people.js';

@@ -1,13 +1,6 @@
 import type { Database, ValueObject } from '@kn/data';
-import {
-  type Batch,
-  type CollectionDriver,
-  type CollectionSchema,
-  DOCUMENT_FIELDS,
-  internalsOf,
-  mapperFor,
-  newVersion,
-} from '@kn/data/driver';
+import { type Batch, type CollectionDriver, type CollectionSchema, DOCUMENT_FIELDS, newVersion } from '@kn/data/driver';
+import { internalsOf, mapperFor } from '@kn/data/internal';
 import { expect } from 'vitest';
 import { idsOf } from '../expectations.js';
 import type { Sandbox, Suite } from '../sandbox.js';

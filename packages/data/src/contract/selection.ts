@@ -26,7 +26,7 @@ export type Filter =
   | { readonly kind: 'and' | 'or'; readonly filters: readonly Filter[] }
   | { readonly kind: 'not'; readonly filter: Filter };
 
-/** Null and missing come last in both directions. Kinds follow `KIND_ORDER`; arrays tie, and so do objects. */
+/** Null and missing come last in both directions. Kinds are in the order of `compareValues`; arrays tie, and so do objects. */
 export interface SortKey {
   readonly ref: Ref;
   readonly descending: boolean;

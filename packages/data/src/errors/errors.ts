@@ -1,6 +1,6 @@
 import { redact } from './redact.js';
 
-/** Stable across releases; the wording of messages is not. */
+/** A code keeps its meaning across releases, and later ones may add codes. The wording of messages may change. */
 export type ErrorCode =
   | 'BACKEND_NOT_FOUND'
   | 'COLLECTION_NOT_FOUND'
@@ -15,6 +15,7 @@ export type ErrorCode =
   | 'INVALID_ID'
   | 'LLM_PROVIDER'
   | 'MIGRATION'
+  | 'NEWER_FORMAT'
   | 'OPERATION'
   | 'PROMPT'
   | 'QUERY'
@@ -107,9 +108,14 @@ export class QueryError extends KnError {
   readonly code: ErrorCode = 'QUERY';
 }
 
-/** Stored or given bytes that are damaged, past a limit, or of a newer format. */
+/** Stored or given bytes that are damaged, or past a limit. */
 export class SerializationError extends KnError {
   readonly code: ErrorCode = 'SERIALIZATION';
+}
+
+/** A later release of kn wrote this. It is left as it is. */
+export class NewerFormatError extends SerializationError {
+  override readonly code: ErrorCode = 'NEWER_FORMAT';
 }
 
 export class BackendNotFoundError extends KnError {

@@ -7,6 +7,7 @@ import { parseJson } from '../values/json-parse.js';
 import { stringifyJson } from '../values/text.js';
 import { applyTags, collectTags } from '../values/type-tags.js';
 import { isValueObject, MAX_DEPTH, type Value, type ValueObject } from '../values/value.js';
+import { checkFormat } from './format-version.js';
 
 /** The format version of the document layout, on every backend. */
 export const DOCUMENT_FORMAT = 1;
@@ -33,12 +34,6 @@ export function newVersion(): string {
   const version = entropy.slice(0, 16);
   entropy = entropy.slice(16);
   return version;
-}
-
-/** Refuses a stored format that a later release wrote. */
-export function checkFormat(found: unknown, known: number, what: string): void {
-  if (typeof found === 'number' && Number.isInteger(found) && found >= 1 && found <= known) return;
-  throw new SerializationError(`${what} has format version ${String(found)}, but this kn knows ${known}. Upgrade kn.`);
 }
 
 /** A document's parts as plain JSON text. `types` holds `TypeTags` under `/data` and `/metadata`, if there are any. */

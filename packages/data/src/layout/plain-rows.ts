@@ -6,7 +6,8 @@ import { FIELD_TYPES, type Field } from '../schema/field.js';
 import type { Cell } from '../values/cell.js';
 import { stringifyJson } from '../values/text.js';
 import { isValueObject, type Value, type ValueObject } from '../values/value.js';
-import { checkFormat, DOCUMENT_FORMAT, documentSchema } from './document.js';
+import { DOCUMENT_FORMAT, documentSchema } from './document.js';
+import { checkFormat } from './format-version.js';
 
 // The native layout of stores that hold one JSON object per record. The objects are plain JSON, and a manifest
 // kept beside them says which types to read them back as.

@@ -1,5 +1,5 @@
 import { ConcurrencyError, ConfigurationError, type Database, DataRecord, KnError } from '@kn/data';
-import { internalsOf } from '@kn/data/driver';
+import { internalsOf } from '@kn/data/internal';
 import { canonicalJson, type Metadata, type MetadataId } from './template.js';
 
 export function checkTemplateDatabase(database: Database): void {

@@ -1,14 +1,6 @@
 import { ConfigurationError, type Database, KnError, Query, UnsupportedError } from '@kn/data';
-import {
-  type CollectionDriver,
-  type CollectionSchema,
-  type Connection,
-  internalsOf,
-  run,
-  type Steps,
-  settle,
-  wait,
-} from '@kn/data/driver';
+import { type CollectionDriver, type CollectionSchema, run, type Steps, settle, wait } from '@kn/data/driver';
+import { type Connection, internalsOf } from '@kn/data/internal';
 import { type Entry, entryOf } from '../entries/entry.js';
 import { atKey } from '../keys/key-space.js';
 import type { EntryCache } from './cache.js';

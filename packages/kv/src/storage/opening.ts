@@ -1,5 +1,6 @@
 import { type Backend, type BackendConfig, ConfigurationError, Database, Store } from '@kn/data';
-import { backendByName, backendOf, internalsOf, run } from '@kn/data/driver';
+import { run } from '@kn/data/driver';
+import { backendByName, backendOf, internalsOf } from '@kn/data/internal';
 
 /** An address, a backend's name, a backend such as `sqlite({ path })`, or an open database, which stays yours to close. */
 export type Target = string | Backend | Database<object>;

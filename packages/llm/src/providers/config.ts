@@ -122,6 +122,11 @@ export class LLMConfig {
     return new LLMConfig({ ...this, ...this.#hidden, ...overrides });
   }
 
+  /** The settings without the key, the headers and the retry policy. */
+  toJSON(): ValueObject {
+    return structuredClone({ ...this }) as unknown as ValueObject;
+  }
+
   /** Reads a config file's object, with keys in camelCase or snake_case. `api_base` is `baseUrl`. */
   static fromJSON(json: object): LLMConfig {
     const { apiBase, ...options } = camelKeys(json);

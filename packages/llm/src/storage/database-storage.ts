@@ -1,4 +1,5 @@
 import {
+  type Backend,
   type BackendConfig,
   ConcurrencyError,
   ConfigurationError,
@@ -70,9 +71,13 @@ export class DatabaseConversationStorage extends ConversationStorage {
     this.backend = backend;
   }
 
-  /** Opens an address, or a config such as `{ backend: 'sqlite', path: 'chats.db' }`. */
-  static async create(target: string | (BackendConfig & { backend: string })): Promise<DatabaseConversationStorage> {
-    const backend = await (typeof target === 'string' ? Database.open(target) : Database.fromConfig(target));
+  /** Opens an address, a backend, or a config such as `{ backend: 'sqlite', path: 'chats.db' }`. */
+  static async create(
+    target: string | Backend | (BackendConfig & { backend: string }),
+  ): Promise<DatabaseConversationStorage> {
+    const backend = await (typeof target === 'object' && 'backend' in target
+      ? Database.fromConfig(target)
+      : Database.open(target));
     try {
       return new DatabaseConversationStorage(backend);
     } catch (error) {

@@ -1,5 +1,6 @@
 import { type BackendConfig, ConfigurationError, Query } from '@kn/data';
-import { bindQuery, type CollectionSchema, checkOptions, fieldNamed, partsOf, select, suggest } from '@kn/data/driver';
+import { type CollectionSchema, checkOptions, fieldNamed, select, suggest } from '@kn/data/driver';
+import { bindQuery, partsOf } from '@kn/data/internal';
 import { keyOf } from '../shape/options.js';
 import type { Place } from '../source/endpoint.js';
 import { Notebook } from '../source/notebook.js';

@@ -2,7 +2,8 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Database, memory, Store } from '@kn/data';
-import { backendOf, run } from '@kn/data/driver';
+import { run } from '@kn/data/driver';
+import { backendOf } from '@kn/data/internal';
 import { serverUrl, uniqueName } from '@kn/test-servers';
 import { onTestFinished } from 'vitest';
 

@@ -1,5 +1,5 @@
 import { type BackendConfig, MigrationError } from '@kn/data';
-import { internalsOf, withKey } from '@kn/data/driver';
+import { internalsOf, withKey } from '@kn/data/internal';
 import { closing, type Endpoint, openEndpoint, type Place } from '../source/endpoint.js';
 import { Notebook } from '../source/notebook.js';
 import { soleName } from '../source/reading.js';

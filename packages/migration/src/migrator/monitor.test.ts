@@ -56,7 +56,7 @@ test('the statistics of a migration that fails have its last counts', async () =
 
 test('it logs at its interval, and finds the average and the peak rate', () => {
   const lines: string[] = [];
-  const monitor = new MigrationMonitor({ logIntervalMs: 2000, log: (line) => lines.push(line) });
+  const monitor = new MigrationMonitor({ logIntervalMs: 2000, onLog: (line) => lines.push(line) });
   for (const [ms, read] of [
     [0, 0],
     [1000, 100],

@@ -6,10 +6,10 @@ import { Metrics, type MetricsCollector } from './metrics.js';
 const RATE_WINDOW_MS = 1000;
 
 export interface MonitorOptions {
-  /** The least time between lines of the log. Without it, and without `log`, nothing is logged. Defaults to 10,000. */
+  /** The least time between lines of the log. Without it, and without `onLog`, nothing is logged. Defaults to 10,000. */
   logIntervalMs?: number;
   /** Defaults to standard error. */
-  log?: (line: string) => void;
+  onLog?: (line: string) => void;
   /** The `prom-client` module, or `{ Counter, Gauge, register }` with a registry of your own. */
   metricsCollector?: MetricsCollector;
 }
@@ -47,7 +47,7 @@ function lineOf({
  * await migrator.migrate({ monitor });
  */
 export class MigrationMonitor {
-  readonly #log: MonitorOptions['log'];
+  readonly #log: MonitorOptions['onLog'];
   readonly #logIntervalMs: number;
   readonly #metrics: Metrics | undefined;
   #latest: MoveProgress | undefined;
@@ -57,9 +57,13 @@ export class MigrationMonitor {
   #peakBytes = 0;
 
   constructor(options: MonitorOptions = {}) {
-    checkOptions(options, { logIntervalMs: 'count', log: 'function', metricsCollector: 'object' }, 'MigrationMonitor');
-    const { logIntervalMs, log, metricsCollector } = options;
-    this.#log = log ?? (logIntervalMs === undefined ? undefined : console.error);
+    checkOptions(
+      options,
+      { logIntervalMs: 'count', onLog: 'function', metricsCollector: 'object' },
+      'MigrationMonitor',
+    );
+    const { logIntervalMs, onLog, metricsCollector } = options;
+    this.#log = onLog ?? (logIntervalMs === undefined ? undefined : console.error);
     this.#logIntervalMs = logIntervalMs ?? 10_000;
     this.#metrics = metricsCollector && new Metrics(metricsCollector);
   }

@@ -1,13 +1,6 @@
 import { type Backend, ConfigurationError, DataRecord, UnsupportedError, type ValueObject } from '@kn/data';
-import {
-  type Batch,
-  type CollectionSchema,
-  mapperFor,
-  type Row,
-  rowOfObject,
-  SpillFile,
-  type StoreDriver,
-} from '@kn/data/driver';
+import { type Batch, type CollectionSchema, type Row, rowOfObject, SpillFile, type StoreDriver } from '@kn/data/driver';
+import { mapperFor } from '@kn/data/internal';
 import { OutputSurvey } from '../shape/output-survey.js';
 import { checkedData, isRecord } from '../transform/step.js';
 

@@ -4,7 +4,6 @@ import {
   type CollectionSchema,
   type Key,
   keyFields,
-  keyOfId,
   keyReader,
   NO_NOTES,
   run,
@@ -13,6 +12,7 @@ import {
   settle,
   wait,
 } from '@kn/data/driver';
+import { keyOfId } from '@kn/data/internal';
 import { compareSides, type Side } from '../diff/compare.js';
 import { type DiffReport, DiffTally } from '../diff/report.js';
 import type { Feed } from '../shape/feed.js';

@@ -1,5 +1,6 @@
 import type { KnError } from '@kn/data';
-import { type Batch, pickRows, run, type Sink, type WriteResult, writeDistinct } from '@kn/data/driver';
+import { type Batch, pickRows, run, type Sink, type WriteResult } from '@kn/data/driver';
+import { writeDistinct } from '@kn/data/internal';
 import type { Parcel } from '../shape/parcel.js';
 import type { Leg } from './plan.js';
 

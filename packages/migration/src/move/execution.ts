@@ -1,5 +1,6 @@
 import { DatabaseConnectionError, KnError } from '@kn/data';
-import { clearRows, directLoad, type Load, run, type Sink } from '@kn/data/driver';
+import { directLoad, type Load, run, type Sink } from '@kn/data/driver';
+import { clearRows } from '@kn/data/internal';
 import { Displaced } from '../resume/journal.js';
 import { Digest } from '../resume/position.js';
 import type { MoveState, RunState } from '../resume/state.js';

@@ -5,8 +5,8 @@ import {
   fieldNamed,
   type LoadRequest,
   type StoreDriver,
-  withKey,
 } from '@kn/data/driver';
+import { withKey } from '@kn/data/internal';
 import type { Feed } from '../shape/feed.js';
 import { keyOf } from '../shape/options.js';
 import type { Column } from '../shape/parcel.js';

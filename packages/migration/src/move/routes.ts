@@ -1,5 +1,6 @@
 import { MigrationError, UnsupportedError } from '@kn/data';
-import { type CollectionSchema, type StoreDriver, withKey } from '@kn/data/driver';
+import type { CollectionSchema, StoreDriver } from '@kn/data/driver';
+import { withKey } from '@kn/data/internal';
 import type { Endpoint } from '../source/endpoint.js';
 import type { Notebook } from '../source/notebook.js';
 import { namesIn, type Opened } from '../source/reading.js';

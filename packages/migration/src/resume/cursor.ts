@@ -2,7 +2,6 @@ import { ConfigurationError, type Value, type ValueObject } from '@kn/data';
 import {
   applyTags,
   type Batch,
-  bindPath,
   type CollectionSchema,
   compareValues,
   copyValue,
@@ -21,6 +20,7 @@ import {
   toDecimal,
   toTaggedJson,
 } from '@kn/data/driver';
+import { bindPath } from '@kn/data/internal';
 import type { Settings } from '../move/options.js';
 import { queryOf } from '../shape/feed.js';
 import type { Piece } from '../source/pieces.js';

@@ -1,5 +1,6 @@
 import { ConfigurationError, type Field } from '@kn/data';
-import { bindPath, type CollectionSchema, fieldNamed, segmentsOf, suggest } from '@kn/data/driver';
+import { type CollectionSchema, fieldNamed, segmentsOf, suggest } from '@kn/data/driver';
+import { bindPath } from '@kn/data/internal';
 import { parseCast } from './casts.js';
 import type { ShapeOptions } from './options.js';
 import type { Column } from './parcel.js';

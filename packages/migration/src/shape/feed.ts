@@ -2,16 +2,13 @@ import { type KnError, Query, type RecordSchema, type RetryPolicy } from '@kn/da
 import {
   type Awaitable,
   type Batch,
-  bindQuery,
   type CollectionSchema,
   fieldNamed,
   type PartitionReader,
-  partsOf,
-  type QueryParts,
-  refsOf,
   type ScanOptions,
   type Selection,
 } from '@kn/data/driver';
+import { bindQuery, partsOf, type QueryParts, refsOf } from '@kn/data/internal';
 import type { Piece } from '../source/pieces.js';
 import { type Encodings, scanPieces } from '../source/scan.js';
 import { shapeColumns } from './columns.js';

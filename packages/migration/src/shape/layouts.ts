@@ -2,7 +2,6 @@ import { type Field, FieldTypeError, KnError, type Value, type ValueObject } fro
 import {
   type CollectionSchema,
   DOCUMENT_FIELDS,
-  documentId,
   idOfKey,
   misfit,
   newVersion,
@@ -11,6 +10,7 @@ import {
   showValue,
   valueAt,
 } from '@kn/data/driver';
+import { documentId } from '@kn/data/internal';
 import type { Made, Outcome } from '../source/pieces.js';
 import type { Parcel } from './parcel.js';
 

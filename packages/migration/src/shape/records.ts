@@ -14,15 +14,14 @@ import {
   copyValue,
   fieldNamed,
   invalidRecord,
-  mapperFor,
   messageOf,
-  pickPaths,
   run,
   type Steps,
   segmentsOf,
   valueOfCell,
   wait,
 } from '@kn/data/driver';
+import { mapperFor, pickPaths } from '@kn/data/internal';
 import { streamChecker } from '@kn/validation';
 import type { Made, Outcome } from '../source/pieces.js';
 import { transformFunction } from '../transform/transform.js';

@@ -7,15 +7,8 @@ import {
   type Store,
   type SyncDatabase,
 } from '@kn/data';
-import {
-  backendOf,
-  type CollectionSchema,
-  Connection,
-  type ConnectOptions,
-  internalsOf,
-  run,
-  type StoreDriver,
-} from '@kn/data/driver';
+import { type CollectionSchema, type ConnectOptions, run, type StoreDriver } from '@kn/data/driver';
+import { backendOf, Connection, internalsOf } from '@kn/data/internal';
 
 /** An address, a backend, or something already open, which is left open. */
 export type Place = string | Backend | Store | Pick<Database | SyncDatabase, 'info' | 'close'>;

@@ -1,15 +1,12 @@
 import type { BackendConfig, Field, Query, ValueObject } from '@kn/data';
 import {
   type Batch,
-  bindPath,
-  bindQuery,
   type CollectionSchema,
   checkOptions,
   countRows,
   type DocumentRow,
   fieldNamed,
   idOfKey,
-  partsOf,
   perFields,
   RecordSurvey,
   type Ref,
@@ -18,8 +15,8 @@ import {
   rowOfObject,
   run,
   select,
-  withKey,
 } from '@kn/data/driver';
+import { bindPath, bindQuery, partsOf, withKey } from '@kn/data/internal';
 import type { Place } from './endpoint.js';
 import { Notebook } from './notebook.js';
 import { type Opened, readingOne, surveyed } from './reading.js';

@@ -1,5 +1,6 @@
 import { type BackendConfig, ConfigurationError, MigrationError } from '@kn/data';
-import { type CollectionSchema, missingCollection, type Notes, run, type StoreDriver, withKey } from '@kn/data/driver';
+import { type CollectionSchema, type Notes, run, type StoreDriver } from '@kn/data/driver';
+import { missingCollection, withKey } from '@kn/data/internal';
 import { closing, type Endpoint, FOR_READING, openEndpoint, type Place, united } from './endpoint.js';
 
 /** A store held at one moment. */

@@ -1,5 +1,6 @@
 import type { BackendConfig, RecordSchema, ValidationIssue } from '@kn/data';
-import { checkOptions, fieldNamed, mapperFor, withKey } from '@kn/data/driver';
+import { checkOptions, fieldNamed } from '@kn/data/driver';
+import { mapperFor, withKey } from '@kn/data/internal';
 import { streamChecker } from '@kn/validation';
 import type { Place } from './endpoint.js';
 import { Notebook } from './notebook.js';

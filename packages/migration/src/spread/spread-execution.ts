@@ -1,5 +1,6 @@
 import { KnError, UnsupportedError } from '@kn/data';
-import { clearRows, type Load, type LoadRun, run, type Split, type StoreDriver } from '@kn/data/driver';
+import { type Load, type LoadRun, run, type Split, type StoreDriver } from '@kn/data/driver';
+import { clearRows } from '@kn/data/internal';
 import type { Executing } from '../move/context.js';
 import type { Stage, Work } from '../move/stage.js';
 import { decodeState } from '../resume/state.js';

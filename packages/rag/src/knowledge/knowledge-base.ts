@@ -1,5 +1,6 @@
 import { type Backend, ConfigurationError, Database, memory, type ReadOptions } from '@kn/data';
-import { checkOptions, internalsOf } from '@kn/data/driver';
+import { checkOptions } from '@kn/data/driver';
+import { internalsOf } from '@kn/data/internal';
 import { CHUNKING_OPTIONS, MarkdownChunker } from '../chunking/markdown-chunker.js';
 import { ChunkMerger, type MergedChunk } from '../context/chunk-merger.js';
 import { ContextFormatter } from '../context/context-formatter.js';

@@ -2,7 +2,7 @@ import { ConfigurationError, type Decimal, type Value, type ValueObject } from '
 import { checkOptions, compareValues, isNumeric, kindOf, parseInstant, showValue, toText } from '@kn/data/driver';
 import { Constraint, type ExportContext, type Test } from './constraint.js';
 
-type Bound = number | bigint | Decimal | Date | string;
+export type Bound = number | bigint | Decimal | Date | string;
 
 export interface RangeOptions {
   min?: Bound;

@@ -1,5 +1,6 @@
 import { ConfigurationError, type Value, type ValueObject } from '@kn/data';
-import { checkOptions, isValueObject, jsonSchemaOf, parseJson, setOwn, stringifyJson } from '@kn/data/driver';
+import { checkOptions, isValueObject, parseJson, setOwn, stringifyJson } from '@kn/data/driver';
+import { jsonSchemaOf } from '@kn/data/internal';
 import type { ExportContext } from '../constraints/constraint.js';
 import type { Rule } from '../schema/rule.js';
 import { EXTENSION_VERSION, JSON_FORMS, type Unsupported } from './vocabulary.js';

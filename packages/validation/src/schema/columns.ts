@@ -1,5 +1,5 @@
 import type { Field } from '@kn/data';
-import { columnOf, jsonSchemaOf } from '@kn/data/driver';
+import { columnOf, jsonSchemaOf } from '@kn/data/internal';
 import { ANYTHING, isAlwaysSet, type Rule } from './rule.js';
 
 function foreignColumn(name: string, { foreign, required, nullable }: Rule): Field | undefined {

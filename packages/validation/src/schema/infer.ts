@@ -1,5 +1,6 @@
 import { ConfigurationError, type Database, Query } from '@kn/data';
-import { checkOptions, internalsOf } from '@kn/data/driver';
+import { checkOptions } from '@kn/data/driver';
+import { internalsOf } from '@kn/data/internal';
 import { ruleOfColumn } from './columns.js';
 import type { Rule } from './rule.js';
 import { ShapeSurvey } from './survey.js';

@@ -6,7 +6,8 @@ import {
   type RecordSchema,
   type ValueObject,
 } from '@kn/data';
-import { checkOptions, invalidRecord, jsonSchemaOf, suggest } from '@kn/data/driver';
+import { checkOptions, invalidRecord, suggest } from '@kn/data/driver';
+import { jsonSchemaOf } from '@kn/data/internal';
 import { type Constraint, constraintList } from '../constraints/constraint.js';
 import { SeenValues } from '../constraints/seen-values.js';
 import { type ExportOptions, exportSchema } from '../json-schema/export.js';

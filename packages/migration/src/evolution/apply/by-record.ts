@@ -14,13 +14,12 @@ import {
   idOfKey,
   type Key,
   keyFields,
-  keyOfId,
-  mapperFor,
   type Row,
   Sorter,
   showValue,
   valueAt,
 } from '@kn/data/driver';
+import { keyOfId, mapperFor } from '@kn/data/internal';
 import type { Progress } from '../history/format.js';
 import { type Contents, storedContents } from '../rework/contents.js';
 import { about, type Outcome, type Rework, recordOf } from '../rework/rework.js';

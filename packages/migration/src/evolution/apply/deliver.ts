@@ -1,4 +1,5 @@
-import { type Batch, type CollectionSchema, run, type Sink, writeDistinct } from '@kn/data/driver';
+import { type Batch, type CollectionSchema, run, type Sink } from '@kn/data/driver';
+import { writeDistinct } from '@kn/data/internal';
 import { about, type Outcome } from '../rework/rework.js';
 import type { RowMaker } from '../rework/rows.js';
 

@@ -1,5 +1,6 @@
 import { MigrationError } from '@kn/data';
-import { type CollectionSchema, missingCollection, type Notes, run, type StoreDriver } from '@kn/data/driver';
+import { type CollectionSchema, type Notes, run, type StoreDriver } from '@kn/data/driver';
+import { missingCollection } from '@kn/data/internal';
 import { closing } from '../../source/endpoint.js';
 import type { Ledger } from '../history/ledger.js';
 import { describeColumns } from '../rework/columns.js';

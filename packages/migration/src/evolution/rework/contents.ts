@@ -4,10 +4,10 @@ import {
   DEFAULT_SCAN,
   fieldNamed,
   keyReader,
-  mapperFor,
   type Row,
   type StoreDriver,
 } from '@kn/data/driver';
+import { mapperFor } from '@kn/data/internal';
 
 export interface Found {
   readonly record: DataRecord;

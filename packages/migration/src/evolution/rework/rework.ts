@@ -5,10 +5,10 @@ import {
   type ColumnChange,
   invalidRecord,
   locateError,
-  mapperFor,
   SpillFile,
   showValue,
 } from '@kn/data/driver';
+import { mapperFor } from '@kn/data/internal';
 import { type StreamChecker, streamChecker } from '@kn/validation';
 import { followNames } from '../../shape/columns.js';
 import { isOperation, type Step, type StepCounts } from '../step.js';

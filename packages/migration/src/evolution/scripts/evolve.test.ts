@@ -182,8 +182,8 @@ describe('the state records', () => {
 
 test('a new script is numbered after the others, and runs', async () => {
   const { dir } = scriptsOf({ '7-split': SPLIT });
-  expect(newScript('add plan', dir)).toBe(join(dir, '0008-add-plan.ts'));
-  expect(() => newScript('../out', dir)).toThrow('letters, digits');
+  expect(newScript('add plan', { dir })).toBe(join(dir, '0008-add-plan.ts'));
+  expect(() => newScript('../out', { dir })).toThrow('letters, digits');
   expect((await evolveUp(await people(), { dir })).warnings).toEqual(['items: 0008-add-plan (up) changes nothing.']);
 });
 

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigurationError, KnError } from '@kn/data';
-import { compareText, locateError, messageOf } from '@kn/data/driver';
+import { checkOptions, compareText, locateError, messageOf } from '@kn/data/driver';
 import { hashOf } from '../../resume/state.js';
 import { loadModule } from '../../scripts/load-module.js';
 import type { Transform } from '../../transform/transform.js';
@@ -96,7 +96,9 @@ export const up = new Migration([
 `;
 
 /** Writes a new script, numbered after the others, and returns its path. */
-export function newScript(name: string, dir: string = DEFAULT_DIR): string {
+export function newScript(name: string, options: { dir?: string } = {}): string {
+  checkOptions(options, { dir: 'string' }, 'newScript');
+  const { dir = DEFAULT_DIR } = options;
   if (typeof name !== 'string' || !/^[\p{L}\p{N}][\p{L}\p{N}_ -]{0,79}$/u.test(name)) {
     throw new ConfigurationError("A script's name takes up to 80 letters, digits, spaces, dashes and underscores.");
   }

@@ -1,0 +1,16 @@
+// `@kn/data/internal`: how kn's other packages reach behind `Database` and `Query`. It may change in any release.
+export { parseAddress } from './backends/address.js';
+export { backendByName, backendOf } from './backends/resolve.js';
+export { Connection } from './database/connection.js';
+export { internalsOf } from './database/handle.js';
+export { missingCollection, withKey } from './database/opening.js';
+export { mapperFor } from './database/record-mapper.js';
+export { clearRows } from './engine/clear.js';
+export { writeDistinct } from './engine/write-distinct.js';
+export { bindPath, bindQuery } from './query/bind.js';
+export { refsOf } from './query/pushdown.js';
+export { partsOf, type QueryParts } from './query/query.js';
+export { documentId, keyOfId } from './record/ids.js';
+export { pickPaths } from './record/path.js';
+export { nullAsMissing } from './schema/null-as-missing.js';
+export { columnOf, jsonSchemaOf } from './schema/standard-fields.js';
