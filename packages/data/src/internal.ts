@@ -1,4 +1,4 @@
-// `@kn/data/internal`: how kn's other packages reach behind `Database` and `Query`. It may change in any release.
+// `@kn/data/internal`: what only kn's own packages need, such as a way behind `Database` and `Query`. It may change in any release.
 export { parseAddress } from './backends/address.js';
 export { backendByName, backendOf } from './backends/resolve.js';
 export { Connection } from './database/connection.js';
@@ -6,6 +6,7 @@ export { internalsOf } from './database/handle.js';
 export { missingCollection, withKey } from './database/opening.js';
 export { mapperFor } from './database/record-mapper.js';
 export { clearRows } from './engine/clear.js';
+export { isRunning, machineId, pidNamespace } from './engine/processes.js';
 export { writeDistinct } from './engine/write-distinct.js';
 export { bindPath, bindQuery } from './query/bind.js';
 export { refsOf } from './query/pushdown.js';

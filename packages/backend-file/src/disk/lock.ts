@@ -1,10 +1,10 @@
 import { hash, randomBytes } from 'node:crypto';
-import { readdirSync, readlinkSync, rmdirSync, rmSync } from 'node:fs';
+import { readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { mkdir, readdir, rm, rmdir, stat, utimes, writeFile } from 'node:fs/promises';
-import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConcurrencyError } from '@kn/data';
+import { isRunning, machineId } from '@kn/data/internal';
 import { codeOf, ifPresent, ignore } from './faults.js';
 
 // A lock is a hidden folder beside the file. Whoever wants it puts a claim there, and holds it if no living
@@ -17,24 +17,7 @@ const HEARTBEAT_MS = 5000;
 /** A claim from another machine, or under a reused process id, is dead once it has not been touched for this long. */
 const SILENCE_MS = 120_000;
 
-function machine(): string {
-  try {
-    // Containers may share a host name while their process ids mean nothing to each other.
-    return hostname() + readlinkSync('/proc/self/ns/pid');
-  } catch {
-    return hostname();
-  }
-}
-
-const MACHINE = hash('sha256', machine()).slice(0, 12);
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
-}
+const MACHINE = machineId();
 
 async function isAlive(folder: string, [claim, pid, host]: RegExpExecArray): Promise<boolean> {
   if (host === MACHINE && !isRunning(Number(pid))) return false;

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { rmSync } from 'node:fs';
+import { lstatSync, readdirSync, rmSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DatabaseOperationError, KnError } from '@kn/data';
 import { messageOf } from '@kn/data/driver';
+import { isRunning, machineId } from '@kn/data/internal';
 import type { ByteSource } from './bytes.js';
 
 /** A path on the local disk. `release` deletes the file if it is a temporary one. */
@@ -19,9 +20,32 @@ function removeLive(): void {
   for (const path of live) rmSync(path, { force: true, recursive: true });
 }
 
-/** An unused path in the temporary folder. Whatever is put there goes at `release`, or when the process exits. */
+let swept = false;
+
+/** Removes what this user's killed processes left. DuckDB opens these files by name, so they cannot be unlinked early. */
+function sweep(prefix: string): void {
+  swept = true;
+  try {
+    for (const name of readdirSync(tmpdir())) {
+      if (!name.startsWith(prefix) || isRunning(Number.parseInt(name.slice(prefix.length), 10) || process.pid))
+        continue;
+      const path = join(tmpdir(), name);
+      const owner = lstatSync(path, { throwIfNoEntry: false })?.uid;
+      if (owner === (process.getuid?.() ?? owner)) rmSync(path, { force: true, recursive: true });
+    }
+  } catch {
+    // A later process tries again.
+  }
+}
+
+/**
+ * An unused path in the temporary folder. Whatever is put there goes at `release` or when the process exits, and after
+ * a kill, when another process first asks for one.
+ */
 export function scratchFile(): LocalFile {
-  const path = join(tmpdir(), `kn-spool-${randomUUID()}`);
+  const prefix = `kn-spool-${machineId()}-`;
+  if (!swept) sweep(prefix);
+  const path = join(tmpdir(), `${prefix}${process.pid}-${randomUUID()}`);
   if (live.size === 0) process.on('exit', removeLive);
   live.add(path);
   return {

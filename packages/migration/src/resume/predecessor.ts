@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import { ConcurrencyError, MigrationError } from '@kn/data';
+import { isRunning } from '@kn/data/internal';
 import type { Settings } from '../move/options.js';
 import type { RunState } from './state.js';
 
@@ -9,14 +10,9 @@ import type { RunState } from './state.js';
 export const activeAttempts: Set<string> = new Set();
 
 /** Of a process on another machine nothing can be told. If it is running, it stops at its next checkpoint. */
-function isRunning({ owner, attempt }: RunState): boolean {
+function isActive({ owner, attempt }: RunState): boolean {
   if (owner?.host !== hostname()) return false;
-  if (owner.pid === process.pid) return activeAttempts.has(attempt);
-  try {
-    return process.kill(owner.pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
+  return owner.pid === process.pid ? activeAttempts.has(attempt) : isRunning(owner.pid);
 }
 
 /** What makes two runs the same move. */
@@ -44,7 +40,7 @@ export function verdictOn(
   if (run.finished) return resume && !mismatch ? 'continue' : 'ignore';
   if (restart) return 'discard';
   const move = describeRun(run, location);
-  if (isRunning(run)) {
+  if (isActive(run)) {
     throw new ConcurrencyError(`Another ${move} is running, as process ${run.owner?.pid}. Wait for it to end.`);
   }
   if (run.abandoned) return 'discard';

@@ -1,8 +1,8 @@
-import { readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { ConcurrencyError } from '@kn/data';
 import type { StateChange } from '@kn/data/driver';
 import { newRunId } from '@kn/data/driver';
+import { isRunning, pidNamespace } from '@kn/data/internal';
 import { decodeRecord, encodeRecord } from './format.js';
 
 const RENEWAL_MS = 10_000;
@@ -13,7 +13,6 @@ const SILENCE_MS = 60_000;
 interface Holder {
   readonly runner: string;
   readonly host: string;
-  /** Containers may share a host name while their process ids mean nothing to each other. */
   readonly pidNamespace?: string;
   readonly pid: number;
   readonly renewed: number;
@@ -22,23 +21,11 @@ interface Holder {
 /** The locks that this process holds. */
 const held = new Set<string>();
 
-function pidNamespace(): string | undefined {
-  try {
-    return readlinkSync('/proc/self/ns/pid');
-  } catch {
-    return undefined;
-  }
-}
-
 function lives(holder: Holder): boolean {
   const heard = Date.now() - holder.renewed < SILENCE_MS;
   if (holder.host !== hostname() || holder.pidNamespace !== pidNamespace()) return heard;
   if (holder.pid === process.pid) return held.has(holder.runner);
-  try {
-    return process.kill(holder.pid, 0) && heard;
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM' && heard;
-  }
+  return heard && isRunning(holder.pid);
 }
 
 /** Keeps other runners off a collection. It lies in a state record of its own, which is renewed while it is held. */
