@@ -35,6 +35,11 @@ async function warnOfEviction(link: Link, requests: readonly LoadRequest[], note
   }
 }
 
+/** A key's expiry belongs to the document that it held, and would otherwise delete the one that a move puts there. */
+function withoutExpiry(sink: Sink): Sink {
+  return { write: (batch) => sink.write({ expires: batch.rows.map(() => null), ...batch }) };
+}
+
 /** Removes what a run has staged and not committed. */
 export async function discardRun(link: Link, runId: string, names: readonly string[]): Promise<void> {
   for (const name of names) {
@@ -80,6 +85,7 @@ export async function startLoad(
 
   async function extend(request: LoadRequest, token: string): Promise<Sink> {
     const sink = await direct.open(request);
+    if (request.schema.layout === 'document') return withoutExpiry(sink);
     if (!run || request.schema.key.length > 0) return sink;
     counters.push(appendedKey(token));
     return new NumberedCollection(link, request.schema).appender(appendedKey(token), request.resumeAt ?? 0);
