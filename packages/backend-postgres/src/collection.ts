@@ -19,7 +19,8 @@ function renewal(table: string): string {
   const lives = `${stored} ? 'created' AND (${stored} -> 'expires' <= excluded.metadata -> 'updated') IS NOT TRUE`;
   const renewed = `jsonb_set(excluded.metadata, '{created}', ${stored} -> 'created')`;
   return `data = excluded.data, version = excluded.version, types = excluded.types,
-    metadata = CASE WHEN ${lives} THEN ${renewed} ELSE excluded.metadata END`;
+    metadata = CASE WHEN ${lives} THEN ${renewed} ELSE excluded.metadata END
+    WHERE (${stored} -> 'kv' > excluded.metadata -> 'kv') IS NOT TRUE`;
 }
 
 /** Inside a snapshot, a whole table is read with COPY. A filter needs parameters, which only a cursor takes. */

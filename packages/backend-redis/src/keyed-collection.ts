@@ -1,6 +1,5 @@
 import { FieldTypeError, KnError, type ValueObject } from '@kn/data';
 import {
-  ALL_WRITTEN,
   type Batch,
   batchOfObjects,
   type Change,
@@ -97,11 +96,14 @@ export class KeyedCollection implements CollectionDriver {
 
   async renew(batch: Batch): Promise<WriteResult> {
     const values = this.#encode(batch);
+    let skipped = 0;
     for (const [start, end] of stepsOf(values)) {
       const keys = batch.rows.slice(start, end).map(([id]) => this.#reader.keyOf(id as string));
-      await this.#slots.run(RENEW, keys, [...values.slice(start, end), ...livesOf(batch.expires?.slice(start, end))]);
+      skipped += Number(
+        await this.#slots.run(RENEW, keys, [...values.slice(start, end), ...livesOf(batch.expires?.slice(start, end))]),
+      );
     }
-    return ALL_WRITTEN;
+    return { skipped, rejected: [] };
   }
 
   /** For rows whose new value depends on the old one. Their reads and writes are pipelined. */

@@ -60,6 +60,7 @@ return taken`);
 
 /**
  * Sets documents as `WRITE` does, with no ARGV for a mode, keeping the `created` of a stored one that has not expired.
+ * It gives how many it left because their `kv` is higher.
  * Only flat objects follow a document's data, so the last "metadata" in its text is its own.
  */
 export const RENEW: Script = guarded(`${PUT}
@@ -68,6 +69,7 @@ local function metadataAt(text)
   repeat last, at = at, string.find(text, ',"metadata":', at + 1, true) until not at
   return last
 end
+local skipped = 0
 for i = 2, #KEYS do
   local old, new = redis.pcall('GET', KEYS[i]), ARGV[i + 1]
   local from = type(old) == 'string' and metadataAt(old)
@@ -79,9 +81,12 @@ for i = 2, #KEYS do
       new = string.sub(new, 1, first - 1) .. created .. string.sub(new, last + 1)
     end
   end
-  put(KEYS[i], new, ARGV[i + #KEYS])
+  local format = from and string.match(old, '"kv":(%d+)', from)
+  local known = format and string.match(new, '"kv":(%d+)', metadataAt(new))
+  if known and tonumber(format) > tonumber(known) then skipped = skipped + 1
+  else put(KEYS[i], new, ARGV[i + #KEYS]) end
 end
-return 1`);
+return skipped`);
 
 /**
  * Sets strings under the next row numbers. KEYS[3], if given, counts the rows that one load has added, and ARGV[3] is

@@ -1,6 +1,4 @@
-import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { createServer, request } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Backend, type BackendConfig, memory, Store } from '@kn/data';
@@ -33,26 +31,6 @@ function onServer(url: string, config?: BackendConfig): Place {
   return { backend: `${url}#${name}`, config, remove };
 }
 
-/**
- * S3 checks a write's condition and stores it in one step. The emulator does so in two, on several threads, and now
- * and then lets two racing writers both win. This gives it one request at a time.
- */
-async function oneAtATime(url: string) {
-  let turn = Promise.resolve();
-  const server = createServer((incoming, response) => {
-    const { method, headers } = incoming;
-    const forward = (done) => {
-      const answer = (real) => real.on('close', done).pipe(response.writeHead(real.statusCode, real.headers));
-      incoming
-        .pipe(request(url + incoming.url, { method, headers }, answer))
-        .on('error', () => done(response.destroy()));
-    };
-    turn = turn.then(() => new Promise(forward));
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return { endpointUrl: `http://127.0.0.1:${server.address().port}`, stop: () => server.close().closeAllConnections() };
-}
-
 export const PLACES: Record<string, { skip?: boolean; make(): Place | Promise<Place> }> = {
   memory: { make: () => ({ backend: memory(), remove: () => undefined }) },
   file: { make: () => inFolder('kv.json') },
@@ -78,8 +56,7 @@ export const PLACES: Record<string, { skip?: boolean; make(): Place | Promise<Pl
     async make() {
       const bucket = uniqueName('kv');
       await fetch(`${serverUrl('s3')}/${bucket}`, { method: 'PUT' });
-      const { endpointUrl, stop } = await oneAtATime(serverUrl('s3'));
-      return { backend: `s3://${bucket}/`, config: { endpointUrl }, remove: stop };
+      return { backend: `s3://${bucket}/`, config: { endpointUrl: serverUrl('s3') }, remove: () => undefined };
     },
   },
 };

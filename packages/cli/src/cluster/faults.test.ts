@@ -136,7 +136,7 @@ describe.skipIf(!hasServers)('faults of a move on a queue', () => {
     await queue.redis.hset('kn.queue:run:later', 'status', 'open');
     await jobs.add('partition', { format: 2, run: 'later' });
     const failure = await until(() => queue.redis.hget('kn.queue:run:later', 'failure'));
-    expect(JSON.parse(failure)).toMatchObject({ code: 'SERIALIZATION', message: expect.stringContaining('format 2') });
+    expect(JSON.parse(failure)).toMatchObject({ code: 'NEWER_FORMAT', message: expect.stringContaining('format 2') });
     await jobs.close();
     worker.child.kill('SIGTERM');
     expect(await worker.exited).toEqual([0, null]);

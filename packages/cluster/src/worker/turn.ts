@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { KnError, MigrationError, type RecordSchema, SerializationError } from '@kn/data';
+import { KnError, MigrationError, NewerFormatError, type RecordSchema, SerializationError } from '@kn/data';
 import { messageOf, type Partition } from '@kn/data/driver';
 import type { Transform } from '@kn/migration';
 import { type LegPlan, movePart } from '@kn/migration/spread';
@@ -64,7 +64,8 @@ export async function takeTurn(job: JobData, place: Workplace): Promise<void> {
   if (job.format !== JOB_FORMAT) {
     const message = `The job has format ${job.format}, and this worker reads format ${JOB_FORMAT}. Run the same version of kn on every machine.`;
     log(message);
-    return connection.run(AMEND, runKey(job.run), [FIELD.failure, packFailure(new SerializationError(message), NAME)]);
+    const Refusal = job.format > JOB_FORMAT ? NewerFormatError : SerializationError;
+    return connection.run(AMEND, runKey(job.run), [FIELD.failure, packFailure(new Refusal(message), NAME)]);
   }
   const hold = new Hold(connection, job, leaseMs);
   if (place.signal.aborted || !(await hold.claim())) return;

@@ -63,4 +63,14 @@ export function lifetimeCases({ test, testIf, can, layout }: Suite): void {
       );
     },
   );
+
+  testIf(layout === 'document', 'a document of a higher kv format is not renewed', async (box, context) => {
+    const { db, collection } = await opened(box);
+    if (!collection.renew) return context.skip('the driver has no renew');
+    const times = { created: 10, updated: 20 };
+    await collection.write(stamped({ newer: { kv: 10, ...times }, same: { kv: 2, ...times } }), 'insert');
+    const next = { kv: 2, created: 10, updated: 100 };
+    expect(await collection.renew(stamped({ newer: next, same: next }))).toMatchObject({ skipped: 1, rejected: [] });
+    expect((await db.all()).map(({ metadata }) => metadata)).toEqual([{ kv: 10, ...times }, next]);
+  });
 }

@@ -64,6 +64,7 @@ export interface CollectionDriver {
   /**
    * Upserts documents whose metadata is a `Lifetime`. One that replaces a document which has not expired by its
    * `updated` takes over that one's `created`. It spares a store across a network the read before such a write.
+   * A stored document whose `kv` is higher than the new one's is left as it is, and counted as skipped.
    */
   renew?(batch: Batch): Awaitable<WriteResult>;
   /** Deletes every row and returns how many there were. */

@@ -21,7 +21,7 @@ export interface WriteResult {
   readonly keys?: readonly (Key | undefined)[];
 }
 
-/** A document's metadata, in milliseconds since 1970. Any other member that it has is a whole number too. */
+/** A document's metadata, in milliseconds since 1970. Its other members are whole numbers too, such as `kv`, its format. */
 export interface Lifetime {
   readonly created: number;
   readonly updated: number;

@@ -2,9 +2,10 @@ import { createHash } from 'node:crypto';
 import type { Batch, Row } from '../contract/batch.js';
 import type { Filter, Selection, SortKey } from '../contract/selection.js';
 import { DEFAULT_SCAN, filterRows, planOf, select, sliceRows, sortRows } from '../engine/select.js';
-import { QueryError, UnsupportedError } from '../errors/errors.js';
+import { NewerFormatError, QueryError, UnsupportedError } from '../errors/errors.js';
 import { checkOptions } from '../errors/options.js';
 import { drain, type Steps, type Stream } from '../flow/steps.js';
+import { checkFormat } from '../layout/format-version.js';
 import { bindQuery } from '../query/bind.js';
 import { sortComparator, sortReader } from '../query/evaluate.js';
 import type { QueryParts } from '../query/query.js';
@@ -44,11 +45,13 @@ function decodeCursor(cursor: string, sort: readonly SortKey[]): Value[] {
   let cause: unknown;
   try {
     const json = parseJson(Buffer.from(cursor, 'base64url').toString());
-    if (isValueObject(json) && json.format === CURSOR_FORMAT && json.sort === stampOf(sort)) {
+    if (isValueObject(json)) checkFormat(json.format, CURSOR_FORMAT, 'The cursor');
+    if (isValueObject(json) && json.sort === stampOf(sort)) {
       applyTags(json, json.types);
       if (Array.isArray(json.after) && json.after.length === sort.length) return json.after;
     }
   } catch (error) {
+    if (error instanceof NewerFormatError) throw error;
     cause = error;
   }
   throw new QueryError('The cursor is damaged, or comes from a query with another sort. Start again without it.', {

@@ -1,5 +1,6 @@
 import { QueryError } from '../errors/errors.js';
 import { checkOptions } from '../errors/options.js';
+import { checkFormat } from '../layout/format-version.js';
 import { type Path, segmentsOf } from '../record/path.js';
 import { copyValue } from '../values/copy.js';
 import { applyTags, toTaggedJson } from '../values/type-tags.js';
@@ -121,10 +122,9 @@ export class Query<T extends object = ValueObject> {
   static fromJSON<T extends object = ValueObject>(json: unknown): Query<T> {
     const parts = copyValue(json);
     if (!isValueObject(parts)) throw new QueryError('Query.fromJSON takes the object that toJSON gives.');
+    checkFormat(parts.format ?? QUERY_FORMAT, QUERY_FORMAT, 'The query');
     const rules = { format: 'any', types: 'object', filter: 'object', sort: 'object', select: 'object' } as const;
     checkOptions(parts, { ...rules, offset: 'count', limit: 'count' }, 'A serialized query');
-    if ((parts.format ?? QUERY_FORMAT) !== QUERY_FORMAT)
-      throw new QueryError('A newer kn wrote this query. Upgrade kn.');
     applyTags(parts, parts.types);
     const list = (value: Value | undefined): Value[] => (Array.isArray(value) ? value : value ? [value] : []);
     let query = new Query<T>();

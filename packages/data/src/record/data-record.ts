@@ -1,5 +1,6 @@
 import { SerializationError } from '../errors/errors.js';
 import { checkOptions } from '../errors/options.js';
+import { checkFormat } from '../layout/format-version.js';
 import { copyValue } from '../values/copy.js';
 import { applyTags, toTaggedJson } from '../values/type-tags.js';
 import { isValueObject, type Value, type ValueObject, valueAt } from '../values/value.js';
@@ -9,6 +10,8 @@ export interface RecordOptions {
   id?: string;
   metadata?: ValueObject;
 }
+
+const RECORD_FORMAT = 1;
 
 type VersionSource = string | (() => string) | undefined;
 
@@ -82,14 +85,26 @@ export class DataRecord<T extends object = ValueObject> {
     return storedRecord(this.id, copyValue(this.data) as T, copyValue(this.metadata) as ValueObject, this.#version);
   }
 
-  /** `{ id, data, metadata }`. Values that JSON lacks become text, and `types` lets `fromJSON` restore them. */
+  /** `{ format, id, data, metadata }`. Values that JSON lacks become text, and `types` lets `fromJSON` restore them. */
   toJSON(): ValueObject {
-    return toTaggedJson({ id: this.id, data: copyValue(this.data), metadata: copyValue(this.metadata) });
+    return toTaggedJson({
+      format: RECORD_FORMAT,
+      id: this.id,
+      data: copyValue(this.data),
+      metadata: copyValue(this.metadata),
+    });
   }
 
   static fromJSON<T extends object = ValueObject>(json: unknown): DataRecord<T> {
     const copy = copyValue(json);
-    const { id = '', data, metadata = {}, types } = isValueObject(copy) ? copy : ({} as ValueObject);
+    const {
+      format = RECORD_FORMAT,
+      id = '',
+      data,
+      metadata = {},
+      types,
+    } = isValueObject(copy) ? copy : ({} as ValueObject);
+    checkFormat(format, RECORD_FORMAT, 'The record');
     if (typeof id !== 'string' || !isValueObject(data) || !isValueObject(metadata)) {
       throw new SerializationError('DataRecord.fromJSON takes what toJSON gives: { id, data, metadata }.');
     }

@@ -1,4 +1,4 @@
-import { SerializationError } from '../errors/errors.js';
+import { NewerFormatError } from '../errors/errors.js';
 import { Decimal } from './decimal.js';
 import { exactInteger, toDecimal } from './numbers.js';
 import { parseInstant } from './temporal.js';
@@ -59,7 +59,7 @@ function revive(value: Value | undefined, tag: string): Value | undefined {
     return whole === undefined ? undefined : BigInt(whole);
   }
   const scale = /^decimal:(\d{1,5})$/.exec(tag)?.[1];
-  if (scale === undefined) throw new SerializationError(`The stored type "${tag}" is unknown. Upgrade kn to read it.`);
+  if (scale === undefined) throw new NewerFormatError(`The stored type "${tag}" is unknown. Upgrade kn to read it.`);
   return number?.withScale(Number(scale)) ?? number;
 }
 

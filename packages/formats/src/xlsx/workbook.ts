@@ -97,8 +97,7 @@ async function appearancesIn(archive: Archive, path: string): Promise<Appearance
 }
 
 async function isOurs(archive: Archive, sheets: readonly Sheet[]): Promise<boolean> {
-  const parts = [...partsFor(sheets.map(({ name }) => name)).keys()];
-  if (archive.size !== parts.length + sheets.length || !parts.every((path) => archive.has(path))) return false;
+  if (!archive.has('docProps/app.xml')) return false;
   const said = new Map<string, string>();
   let within = '';
   await readPart(archive, 'docProps/app.xml', {
@@ -108,8 +107,10 @@ async function isOurs(archive: Archive, sheets: readonly Sheet[]): Promise<boole
     text: (text) => void said.set(within, text),
   });
   if (said.get('Application') !== APPLICATION) return false;
+  // Asked before the parts are, since a later format may have others.
   checkFormat(Number(said.get('AppVersion')), WORKBOOK_FORMAT, archive.name);
-  return true;
+  const parts = [...partsFor(sheets.map(({ name }) => name)).keys()];
+  return archive.size === parts.length + sheets.length && parts.every((path) => archive.has(path));
 }
 
 async function readWorkbook(archive: Archive): Promise<Workbook> {

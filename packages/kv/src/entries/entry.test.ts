@@ -1,4 +1,4 @@
-import { Database, DataRecord, Decimal, memory } from '@kn/data';
+import { Database, Decimal, memory } from '@kn/data';
 import { move } from '@kn/migration';
 import { expect, onTestFinished, test } from 'vitest';
 import { KVStore } from '../index.js';
@@ -12,6 +12,7 @@ test('an entry is stored as format 1 says', async () => {
   await store.set('c/d.e', new URL('kn:home'), { ttl: 2, metadata: { by: 'Ada' } });
   expect((await database.all()).map((record) => record.toJSON())).toEqual([
     {
+      format: 1,
       id: 'a%2Fb%25/c/d.e',
       data: { value: 'kn:home', serializer: 'url', fields: { by: 'Ada' } },
       metadata: { kv: 1, created: start, updated: start, expires: start + 2000 },
@@ -19,18 +20,29 @@ test('an entry is stored as format 1 says', async () => {
   ]);
 });
 
-test('a newer or a foreign record is an error, and can be deleted by its key', async () => {
+test('a foreign record is an error, and can be deleted by its key', async () => {
   const database = await Database.open(memory());
-  await database.create(new DataRecord({ value: 1 }, { id: 'default/newer', metadata: { kv: 2 } }));
   await database.createBatch([{ id: 'default/foreign' }, { id: 'outside' }]);
   const store = await KVStore.open(database);
-  await expect(store.get('newer')).rejects.toThrow(/format version 2.*Upgrade/);
   await expect(store.increment('foreign')).rejects.toThrow(/no key\/value entry/);
   await expect(store.clear()).rejects.toMatchObject({ code: 'SERIALIZATION' });
-  expect([await store.deleteMany(['newer', 'foreign']), await store.clear(), await database.count()]).toEqual([
-    2, 0, 1,
-  ]);
+  expect([await store.delete('foreign'), await store.clear(), await database.count()]).toEqual([true, 0, 1]);
 });
+
+test.skipIf(PLACES.redis.skip)(
+  "a moved entry does not inherit Redis's expiry of the one that it replaces",
+  async () => {
+    const [from, to] = [inFolder('a.jsonl'), await PLACES.redis.make()];
+    onTestFinished(() => Promise.all([from.remove(), to.remove()]));
+    const [source, target] = [await open(from), await open(to)];
+    await source.set('kept', 'for ever');
+    await target.setMany({ kept: 'briefly', witness: 'briefly' }, { ttl: 2 });
+    await move(from.backend, to.backend, { mode: 'upsert' });
+    await using records = await Database.open(to.backend);
+    await expect.poll(() => records.exists('default/witness'), { timeout: 10_000 }).toBe(false);
+    expect(await target.get('kept')).toBe('for ever');
+  },
+);
 
 test('a store still works after moves have carried its collection from backend to backend', async () => {
   const { start, pass } = clock();

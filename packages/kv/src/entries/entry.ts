@@ -43,10 +43,15 @@ export function batchOf(entries: readonly Entry[]): Batch {
   return { fields: DOCUMENT_FIELDS, rows: entries.map(rowOf), expires: entries.map(({ expires }) => expires ?? null) };
 }
 
+/** Throws for an entry that a later release wrote, which must be neither read, replaced nor deleted. */
+export function refuseNewer(id: string, { kv }: ValueObject): void {
+  if (typeof kv === 'number' && kv > FORMAT) checkFormat(kv, FORMAT, `The entry ${showValue(id)}`);
+}
+
 export function entryOf(id: string, data: ValueObject, metadata: ValueObject): Entry {
   const { kv, created, updated, expires } = metadata;
   const { value, serializer, fields } = data;
-  if (kv !== FORMAT && kv !== undefined) checkFormat(kv, FORMAT, `The entry ${showValue(id)}`);
+  refuseNewer(id, metadata);
   if (
     kv === FORMAT &&
     value !== undefined &&

@@ -10,7 +10,7 @@ import {
   type Steps,
   wait,
 } from '@kn/data/driver';
-import { batchOf, type Entry, entryOf, isLive } from '../entries/entry.js';
+import { batchOf, type Entry, entryOf, isLive, refuseNewer } from '../entries/entry.js';
 import { atKey } from '../keys/key-space.js';
 
 /** Gives the new entry, null to delete it, or undefined to leave it. It may run again after a lost race. */
@@ -23,12 +23,13 @@ const hasExpired = ({ expires }: ValueObject, now: number): boolean =>
   typeof expires === 'number' && !isLive({ expires } as Lifetime, now);
 
 function* fetch(driver: CollectionDriver, ids: readonly string[]): Steps<readonly DocumentRow[]> {
-  if (ids.length === 1) return documentsOf(yield* wait(driver.get([ids])));
-  const rows: DocumentRow[] = [];
+  let rows: readonly DocumentRow[] = [];
   for (let start = 0; start < ids.length; start += DEFAULT_SCAN.batchRows) {
     const keys = ids.slice(start, start + DEFAULT_SCAN.batchRows).map((id) => [id]);
-    rows.push(...documentsOf(yield* wait(driver.get(keys))));
+    const found = documentsOf(yield* wait(driver.get(keys)));
+    rows = start === 0 ? found : rows.concat(found);
   }
+  for (const [id, , metadata] of rows) refuseNewer(id, metadata);
   return rows;
 }
 
@@ -39,11 +40,7 @@ export function* read(driver: CollectionDriver, ids: readonly string[]): Steps<E
   return rows.map(([id, data, metadata]) => entryOf(id, data, metadata)).filter((entry) => isLive(entry, now));
 }
 
-function* withCreation(driver: CollectionDriver, entries: readonly Entry[]): Steps<Entry[]> {
-  const rows = yield* fetch(
-    driver,
-    entries.map(({ id }) => id),
-  );
+function withCreation(entries: readonly Entry[], rows: readonly DocumentRow[]): Entry[] {
   const stored = new Map(rows.map(([id, , metadata]) => [id, metadata]));
   return entries.map((entry) => {
     const old = stored.get(entry.id);
@@ -56,11 +53,16 @@ function* withCreation(driver: CollectionDriver, entries: readonly Entry[]): Ste
 export function* write(driver: CollectionDriver, given: readonly Entry[], renews: boolean): Steps<void> {
   // Two batches that lock their rows in one order cannot deadlock.
   const entries = given.length > 1 ? given.toSorted((a, b) => compareText(a.id, b.id)) : given;
-  const { rejected } = yield* wait(
-    renews && driver.renew
-      ? driver.renew(batchOf(entries))
-      : driver.write(batchOf(renews ? yield* withCreation(driver, entries) : entries), 'upsert'),
-  );
+  let result = renews && driver.renew ? yield* wait(driver.renew(batchOf(entries))) : undefined;
+  // `renew` skips what is of a newer format, and reading that names it.
+  if (!result || result.skipped > 0) {
+    const stored = yield* fetch(
+      driver,
+      entries.map(({ id }) => id),
+    );
+    result = yield* wait(driver.write(batchOf(renews ? withCreation(entries, stored) : entries), 'upsert'));
+  }
+  const { rejected } = result;
   if (rejected[0]) throw atKey(rejected[0].error, (entries[rejected[0].position] as Entry).id);
 }
 
@@ -85,7 +87,9 @@ export function* purge(driver: CollectionDriver, id: string): Steps<number> {
   let expired = false;
   yield* wait(
     driver.modify?.([id], (batch) => {
-      expired = batch !== undefined && documentsOf(batch).some((row) => hasExpired(row[2], Date.now()));
+      const [row] = batch ? documentsOf(batch) : [];
+      if (row) refuseNewer(id, row[2]);
+      expired = row !== undefined && hasExpired(row[2], Date.now());
       return expired ? 'delete' : 'keep';
     }),
   );

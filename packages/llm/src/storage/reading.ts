@@ -1,5 +1,6 @@
 import type { Database, ValueObject } from '@kn/data';
-import { damaged } from '../tree/snapshot.js';
+import { checkFormat, showValue } from '@kn/data/driver';
+import { CONVERSATION_FORMAT, damaged } from '../tree/snapshot.js';
 import { ConversationState, restoreState } from '../tree/state.js';
 import { checkId, classify, type HEAD, messageIds, type Stored, TOMBSTONE } from './records.js';
 
@@ -18,6 +19,11 @@ async function readNodes(
     signal?.throwIfAborted();
     for (const record of await db.readBatch(ids)) {
       if (!record) return null;
+      checkFormat(
+        record.data.format,
+        CONVERSATION_FORMAT,
+        `A message of the conversation ${showValue(head.record.id)}`,
+      );
       nodes.push(record.data);
     }
   }

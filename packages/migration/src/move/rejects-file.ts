@@ -1,7 +1,23 @@
-import { closeSync, existsSync, ftruncateSync, openSync, statSync, writeFileSync } from 'node:fs';
-import { ConfigurationError, DatabaseOperationError, type Value } from '@kn/data';
-import { messageOf, stringifyJson } from '@kn/data/driver';
+import { closeSync, existsSync, ftruncateSync, openSync, readSync, statSync, writeFileSync } from 'node:fs';
+import { ConfigurationError, DatabaseOperationError, KnError, type Value } from '@kn/data';
+import { checkFormat, messageOf, stringifyJson } from '@kn/data/driver';
 import type { RejectedRecord } from './report.js';
+
+const FORMAT = 1;
+
+/** Refuses to write over rejected records that a later release listed. Any other file is the user's to name. */
+function checkStart(path: string): void {
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return;
+  const descriptor = openSync(path, 'r');
+  try {
+    const start = Buffer.alloc(64);
+    const text = start.toString('utf8', 0, readSync(descriptor, start));
+    const format = /^\{"format":([1-9]\d*),"collection":/.exec(text)?.[1];
+    if (format) checkFormat(Number(format), FORMAT, `The rejects file ${path}`);
+  } finally {
+    closeSync(descriptor);
+  }
+}
 
 function isSameFile(a: string, b: string): boolean {
   if (!existsSync(a) || !existsSync(b)) return false;
@@ -21,6 +37,7 @@ export class RejectsFile {
     if (locations.some((location) => location === path || isSameFile(location, path))) {
       throw new ConfigurationError(`The rejects file ${path} is the source or the target. Name another file.`);
     }
+    this.#guard(() => checkStart(path));
     this.#descriptor = this.#guard(() => openSync(path, 'a'));
   }
 
@@ -28,6 +45,7 @@ export class RejectsFile {
     try {
       return work();
     } catch (cause) {
+      if (KnError.is(cause)) throw cause;
       throw new DatabaseOperationError(`Cannot write the rejects file ${this.#path}: ${messageOf(cause)}.`, { cause });
     }
   }
@@ -40,7 +58,9 @@ export class RejectsFile {
   }
 
   add(records: readonly RejectedRecord[]): void {
-    const text = records.map((record) => `${stringifyJson(record as unknown as Value)}\n`).join('');
+    const lineOf = ({ collection, ...rest }: RejectedRecord): string =>
+      `${stringifyJson({ format: FORMAT, collection, ...rest } as unknown as Value)}\n`;
+    const text = records.map(lineOf).join('');
     this.#guard(() => writeFileSync(this.#descriptor, text));
     this.bytes += Buffer.byteLength(text);
   }

@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { ConcurrencyError, SerializationError, UnsupportedError } from '@kn/data';
+import { ConcurrencyError, NewerFormatError, SerializationError, UnsupportedError } from '@kn/data';
 import { type Load, newRunId, type StateChange, type StoreDriver } from '@kn/data/driver';
 import type { Settings } from '../move/options.js';
 import type { Notebook } from '../source/notebook.js';
@@ -78,8 +78,8 @@ export class Journal {
     try {
       return decodeState(text, this.#setup.target.location);
     } catch (error) {
-      // A record of a newer format is refused even then; one that is only damaged has a cause.
-      if (this.#setup.settings.restart && error instanceof SerializationError && error.cause) return {};
+      const damaged = error instanceof SerializationError && !(error instanceof NewerFormatError);
+      if (damaged && this.#setup.settings.restart) return {};
       throw error;
     }
   }

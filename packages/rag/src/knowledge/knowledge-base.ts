@@ -19,7 +19,7 @@ import {
   type KnowledgeBaseOptions,
   TEXT_OPTIONS,
 } from './options.js';
-import { chunksOf, type StoredChunk } from './stored-chunk.js';
+import { chunksOf, refuseNewer, type StoredChunk } from './stored-chunk.js';
 import { MANIFEST_ID, type Manifest, VectorSpace } from './vector-space.js';
 
 /** A `SearchResult` with the names that a prompt's RAG placeholder reads. */
@@ -168,7 +168,11 @@ export class KnowledgeBase {
     checkOptions(options, { signal: 'object' }, origin === undefined ? 'clear' : 'remove');
     const { database } = this.#parts;
     const ids: string[] = [];
-    for await (const { id } of database.streamRead(chunksOf(origin), { ...options, ordered: false })) ids.push(id);
+    refuseNewer(await database.read(MANIFEST_ID));
+    for await (const chunk of database.streamRead(chunksOf(origin), { ...options, ordered: false })) {
+      refuseNewer(chunk);
+      ids.push(chunk.id);
+    }
     return deleteChunks(database, ids, options.signal);
   }
 

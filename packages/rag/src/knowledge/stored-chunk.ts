@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { ConfigurationError, Query, type ValueObject } from '@kn/data';
-import { copyValue, isValueObject, showValue, stringifyJson, toTaggedJson } from '@kn/data/driver';
+import { checkFormat, copyValue, isValueObject, showValue, stringifyJson, toTaggedJson } from '@kn/data/driver';
 import type { MarkdownChunker } from '../chunking/markdown-chunker.js';
 import type { Vector } from '../embedding/embedder.js';
 import { extractHeadingMetadata } from '../headings/enrichment.js';
@@ -78,4 +78,11 @@ export function planChunks(chunker: MarkdownChunker, origin: string, document: K
     const digest = hashOf(stringifyJson(toTaggedJson({ text, metadata })), 32);
     return { id: `${prefix}${textHash}.${hashOf(`${repeat} ${source}`, 16)}`, digest, text, embeddingText, metadata };
   });
+}
+
+/** Throws for a chunk or manifest that a later release wrote. One that is only damaged may be replaced or deleted. */
+export function refuseNewer(record: { readonly id: string; readonly data: { readonly format: unknown } } | null): void {
+  const format = record?.data.format;
+  if (typeof format !== 'number' || format <= KNOWLEDGE_FORMAT) return;
+  checkFormat(format, KNOWLEDGE_FORMAT, `The record "${record?.id}" of the knowledge base`);
 }

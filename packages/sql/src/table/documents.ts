@@ -35,10 +35,11 @@ export function isDataknobs(schema: CollectionSchema): boolean {
  */
 export function recognize(table: CollectionSchema, holdsJson: (field: Field) => boolean): CollectionSchema {
   const { name, namespace, fields, key, readOnly } = table;
-  if (key.join() !== 'id' || fields[0]?.type !== 'string') return table;
   const format = fields.find((field) => field.name === FORMAT_COLUMN.name)?.default;
+  // Asked first, since a later format may have other columns and another key.
+  if (format?.kind === 'constant') checkFormat(format.value, DOCUMENT_FORMAT, `The table "${name}"`);
+  if (key.join() !== 'id' || fields[0]?.type !== 'string') return table;
   if (format?.kind === 'constant') {
-    checkFormat(format.value, DOCUMENT_FORMAT, `The table "${name}"`);
     const whole = DOCUMENT_COLUMNS.every((column) => fields.some((field) => field.name === column.name));
     // A column that someone added would be hidden by the document layout, and so lost in a move.
     if (whole && fields.length === DOCUMENT_COLUMNS.length + 1) return { ...documentSchema(name), namespace, readOnly };
