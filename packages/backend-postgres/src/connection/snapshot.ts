@@ -1,6 +1,6 @@
-import { countLines, type ScanOptions } from '@kn/data/driver';
+import type { ScanOptions } from '@kn/data/driver';
 import { quoteText } from '@kn/sql';
-import { to as copyTo } from 'pg-copy-streams';
+import { type Lines, copyOut as streamCopy } from './copy-out.js';
 import { translateError } from './errors.js';
 import type { PostgresSession } from './session.js';
 
@@ -21,12 +21,6 @@ const READING = `${PATIENT}; SET LOCAL TimeZone = 'UTC'; SET LOCAL synchronize_s
 
 const ISOLATION = 'ISOLATION LEVEL REPEATABLE READ READ ONLY';
 
-/** Whole lines of COPY's text format. */
-export interface Lines {
-  readonly bytes: Buffer;
-  readonly count: number;
-}
-
 export interface Snapshot {
   readonly session: PostgresSession;
   /** What other connections join it by. Absent when there is only one connection. */
@@ -34,31 +28,6 @@ export interface Snapshot {
   /** Streams a query's rows on a connection of its own. Absent when there is only one connection. */
   readonly copyOut?: (select: string, options: ScanOptions) => AsyncGenerator<Lines>;
   close(): Promise<void>;
-}
-
-async function* cutAtLines(
-  chunks: AsyncIterable<Buffer>,
-  { batchRows, batchBytes, signal }: ScanOptions,
-): AsyncGenerator<Lines> {
-  let held: Buffer[] = [];
-  let size = 0;
-  function* cut(last: boolean): Generator<Lines> {
-    let bytes = Buffer.concat(held, size);
-    for (;;) {
-      const { count, end } = countLines(bytes, batchRows);
-      if (count > 0) yield { bytes: bytes.subarray(0, end), count };
-      bytes = bytes.subarray(end);
-      if (count < batchRows || (!last && bytes.length < batchBytes / 2)) break;
-    }
-    [held, size] = [[bytes], bytes.length];
-  }
-  for await (const chunk of chunks) {
-    signal?.throwIfAborted();
-    held.push(chunk);
-    size += chunk.length;
-    if (size >= batchBytes && chunk.includes(10)) yield* cut(false);
-  }
-  yield* cut(true);
 }
 
 /** One moment of the whole database, which further connections can join. With `joined`, it is that one's moment. */
@@ -76,9 +45,7 @@ export async function takeSnapshot(outer: PostgresSession, joined?: string): Pro
       let finished = false;
       try {
         await client.query(`BEGIN ${ISOLATION}; SET TRANSACTION SNAPSHOT ${quoteText(id)}; ${READING}`);
-        const stream = client.query(copyTo(`COPY (${select}) TO STDOUT`));
-        stream.on('error', () => undefined);
-        yield* cutAtLines(stream, options);
+        yield* streamCopy(client, `COPY (${select}) TO STDOUT`, options);
         await client.query('COMMIT');
         finished = true;
       } catch (error) {

@@ -29,8 +29,8 @@ import {
   SqlCollection,
   type SqlDialect,
 } from '@kn/sql';
-import { copyIn } from '../connection/copy-in.js';
 import type { PostgresSession } from '../connection/session.js';
+import { Convoy } from './convoy.js';
 
 const BUFFER = 'pg_temp.kn_buffer';
 
@@ -40,6 +40,16 @@ interface Pipe {
   readonly line: (row: Row) => string;
 }
 
+async function allOrNone(count: number, sent: Promise<number | undefined>): Promise<WriteResult | undefined> {
+  try {
+    const written = await sent;
+    return written === undefined ? undefined : resultOf(count, written, []);
+  } catch (error) {
+    if (isRowFault(error)) return undefined;
+    throw error;
+  }
+}
+
 /** Loads one table with COPY. To upsert or skip, each batch passes through a temporary table. */
 export class CopySink implements Sink {
   readonly encodings: readonly string[] = [COPY_TEXT];
@@ -47,9 +57,20 @@ export class CopySink implements Sink {
   readonly #dialect: SqlDialect;
   readonly #schema: CollectionSchema;
   readonly #mode: WriteMode;
+  readonly #convoy: Convoy;
+  readonly #overlaps: boolean;
   #pipe: Pipe | undefined;
 
-  constructor(session: PostgresSession, dialect: SqlDialect, schema: CollectionSchema, mode: WriteMode) {
+  /** With `overlaps`, nobody else sends on the session's connection, so a batch may follow an unanswered one. */
+  constructor(
+    session: PostgresSession,
+    dialect: SqlDialect,
+    schema: CollectionSchema,
+    mode: WriteMode,
+    overlaps = false,
+  ) {
+    this.#convoy = new Convoy(session);
+    this.#overlaps = overlaps;
     this.#session = session;
     this.#dialect = dialect;
     this.#schema = schema;
@@ -69,24 +90,8 @@ export class CopySink implements Sink {
       const merge = `${insertInto(this.#dialect, table, columns)} SELECT * FROM ${BUFFER}${conflictClause(this.#schema, columns, this.#mode)}`;
       sql = `COPY ${BUFFER} FROM STDIN; ${merge}; TRUNCATE ${BUFFER}`;
     }
-    this.#pipe = { sql: `SAVEPOINT kn; ${sql}; RELEASE kn`, line: (row) => formatLine(encode(row), mayEscape) };
+    this.#pipe = { sql, line: (row) => formatLine(encode(row), mayEscape) };
     return this.#pipe;
-  }
-
-  /** Returns how many rows were written. */
-  async #copy(sql: string, bytes: Uint8Array): Promise<number> {
-    try {
-      const tags = await this.#session.use((client) => copyIn(client, sql, bytes));
-      return Number(
-        tags
-          .findLast((tag) => /^(?:COPY|INSERT) /.test(tag))
-          ?.split(' ')
-          .at(-1),
-      );
-    } catch (error) {
-      if (isRowFault(error)) await this.#session.query('ROLLBACK TO kn; RELEASE kn');
-      throw error;
-    }
   }
 
   /** Finds taken keys with one query, where halving the batch would cost two statements for each. */
@@ -112,7 +117,7 @@ export class CopySink implements Sink {
     const { sql, line } = this.#pipe ?? (await this.#open(batch.fields));
     const rejected: Rejection[] = [];
     let { items, positions } = encodeRows(batch.rows, line, rejected);
-    const copy = (lines: readonly string[]): Promise<number> => this.#copy(sql, Buffer.from(lines.join('')));
+    const copy = (lines: readonly string[]): Promise<number> => this.#convoy.send(sql, Buffer.from(lines.join('')));
     try {
       return resultOf(batch.rows.length, await copy(items), rejected);
     } catch (error) {
@@ -138,14 +143,20 @@ export class CopySink implements Sink {
     return column?.type === field.type && ((!from?.element && !to?.element) || from?.type === to?.type);
   }
 
-  async writeEncoded({ fields, bytes, count }: EncodedBatch): Promise<WriteResult | undefined> {
-    if (this.#schema.layout === 'document' || !fields.every((field) => this.#readsAlike(field))) return undefined;
-    const { sql } = this.#pipe ?? (await this.#open(fields));
-    try {
-      return resultOf(count, await this.#copy(sql, bytes), []);
-    } catch (error) {
-      if (isRowFault(error)) return undefined;
-      throw error;
-    }
+  #takes({ encoding, fields }: EncodedBatch): boolean {
+    return (
+      encoding === COPY_TEXT && this.#schema.layout === 'native' && fields.every((field) => this.#readsAlike(field))
+    );
+  }
+
+  async writeEncoded(batch: EncodedBatch): Promise<WriteResult | undefined> {
+    if (!this.#takes(batch)) return undefined;
+    const { sql } = this.#pipe ?? (await this.#open(batch.fields));
+    return allOrNone(batch.count, this.#convoy.send(sql, batch.bytes, this.#overlaps));
+  }
+
+  writeBehind(batch: EncodedBatch): Promise<WriteResult | undefined> | undefined {
+    const sent = this.#pipe && this.#takes(batch) && this.#convoy.follow(this.#pipe.sql, batch.bytes);
+    return sent ? allOrNone(batch.count, sent) : undefined;
   }
 }

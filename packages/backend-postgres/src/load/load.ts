@@ -35,12 +35,15 @@ export class PostgresLoad implements Load {
   readonly #session: PostgresSession;
   readonly #context: LoadContext;
   readonly #names: Names;
+  /** The connection is not one that the application may be using too. */
+  readonly #exclusive: boolean;
   /** What was changed of stored tables for the length of the load, to put back before the commit. */
   readonly #restore: (() => Promise<unknown>)[] = [];
   /** Held until just before a commit, since it takes a lock that other moves' checkpoints wait for. */
   #change: StateChange | undefined;
 
-  private constructor(transaction: PostgresTransaction, names: Names, context: LoadContext) {
+  private constructor(transaction: PostgresTransaction, names: Names, context: LoadContext, exclusive: boolean) {
+    this.#exclusive = exclusive;
     this.#transaction = transaction;
     this.#session = transaction.session;
     this.#names = names;
@@ -48,7 +51,7 @@ export class PostgresLoad implements Load {
   }
 
   static async begin(outer: PostgresSession, names: Names, context: LoadContext): Promise<Load> {
-    const load = new PostgresLoad(await outer.begin(), names, context);
+    const load = new PostgresLoad(await outer.begin(), names, context, !outer.clients.single);
     const session = load.#session;
     try {
       await session.query(PATIENT);
@@ -96,14 +99,20 @@ export class PostgresLoad implements Load {
     const session = this.#session;
     if (action === 'extend') {
       if (schema.keyAssumed) await this.#constrain(schema);
-      return new CopySink(session, dialect, schema, mode);
+      return new CopySink(session, dialect, schema, mode, this.#exclusive);
     }
     const staging = this.#stagingOf(schema);
     if (resumeAt === undefined) {
       await createTable(session, schema, staging);
       if (!distinct) await addKey(session, schema, staging);
     }
-    return new CopySink(session, dialect, { ...schema, ...this.#names.nameOf(staging) }, distinct ? 'insert' : mode);
+    return new CopySink(
+      session,
+      dialect,
+      { ...schema, ...this.#names.nameOf(staging) },
+      distinct ? 'insert' : mode,
+      this.#exclusive,
+    );
   }
 
   record(change: StateChange): void {

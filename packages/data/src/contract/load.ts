@@ -55,6 +55,11 @@ export interface Sink {
    */
   writeEncoded?(batch: EncodedBatch): Awaitable<WriteResult | undefined>;
   /**
+   * Like `writeEncoded`, while the batch before is still being written, so that the store need not wait for this one.
+   * If that batch is not taken, neither is this. Gives undefined at once if that batch is not on its way.
+   */
+  writeBehind?(batch: EncodedBatch): Promise<WriteResult | undefined> | undefined;
+  /**
    * Looks rows up among those staged for a new collection. Without `Load.record`, that is how the migrator tells a row
    * that it gave before a crash from one whose key is taken.
    */

@@ -6,7 +6,7 @@ import { Digest } from '../resume/position.js';
 import type { MoveState, RunState } from '../resume/state.js';
 import type { Parcel } from '../shape/parcel.js';
 import type { Piece } from '../source/pieces.js';
-import { passesThrough, pump } from './pump.js';
+import { type Overlap, passesThrough, pump } from './pump.js';
 import { MoveError } from './report.js';
 import { remaining, type Stage, type Work } from './stage.js';
 import { forgivingReplay, UndoLog, withoutStored } from './stored-rows.js';
@@ -24,6 +24,7 @@ export class Execution {
   advanced = false;
   readonly #work: Work;
   readonly #undo = new UndoLog();
+  readonly #overlap: Overlap = { uncounted: false, allowed: () => !this.#resumable || !this.#isDue() };
   #load: Load | undefined;
   #wrote = false;
   #checkpointed = performance.now();
@@ -58,8 +59,12 @@ export class Execution {
     return journal.runState(legs, rejects?.bytes ?? 0, finished);
   }
 
+  #isDue(): boolean {
+    return performance.now() - this.#checkpointed >= (this.#work.settings.checkpointIntervalMs ?? this.#intervalMs);
+  }
+
   async #checkpoint(load: Load): Promise<void> {
-    if (!this.#resumable) return;
+    if (!this.#resumable || this.#overlap.uncounted) return;
     const started = performance.now();
     await this.#work.journal.checkpoint(load, this.#stateOf(false));
     this.#checkpointed = performance.now();
@@ -104,10 +109,10 @@ export class Execution {
     const onWritten = async (piece: Piece, given: number): Promise<void> => {
       Object.assign(state, { rows: state.rows + piece.count, given: (state.given ?? 0) + given });
       this.#wrote = true;
-      const due = performance.now() - this.#checkpointed >= (settings.checkpointIntervalMs ?? this.#intervalMs);
-      if (load.record && due) await this.#checkpoint(load);
+      if (load.record && this.#isDue()) await this.#checkpoint(load);
     };
-    await pump({ leg, sink, pieces, first: state.rows, settings, tally, sift, onWriting, onWritten });
+    const overlap = load.record && this.#overlap;
+    await pump({ leg, sink, pieces, first: state.rows, settings, tally, sift, onWriting, onWritten, overlap });
     await sink.finish?.();
     state.done = true;
   }

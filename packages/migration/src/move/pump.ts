@@ -1,5 +1,5 @@
 import type { Field } from '@kn/data';
-import { type Awaitable, after, type Sink } from '@kn/data/driver';
+import { type Awaitable, after, type Sink, type WriteResult } from '@kn/data/driver';
 import { columnStage, type Parcel } from '../shape/parcel.js';
 import { inOrder } from '../shape/record-feed.js';
 import { cut, type Piece } from '../source/pieces.js';
@@ -25,7 +25,18 @@ export interface Pumping {
   readonly onWriting?: (piece: Piece) => Awaitable<void>;
   /** Called in order, once a piece is written and counted. `given` is how many rows the sink got for it. */
   readonly onWritten?: (piece: Piece, given: number) => Awaitable<void>;
+  /** Without it, or while it says no, a piece waits until the one before it is written. */
+  readonly overlap?: Overlap;
 }
+
+/** Lets a sink have the next piece before the last is counted. */
+export interface Overlap {
+  allowed(): boolean;
+  /** Kept by the pump: the sink holds rows that `onWritten` has not heard of, so nothing may be committed. */
+  uncounted: boolean;
+}
+
+type Early = Promise<WriteResult | undefined> | undefined;
 
 /** Whether encoded rows can go from source to target untouched. */
 export function passesThrough({ feed, request, columns }: Leg): boolean {
@@ -39,7 +50,7 @@ export function passesThrough({ feed, request, columns }: Leg): boolean {
 
 /** Moves one collection's rows. The next batch is read and shaped while the last is being written. */
 export async function pump(pumping: Pumping): Promise<void> {
-  const { leg, sink, pieces, first, settings, tally, sift, onWriting, onWritten } = pumping;
+  const { leg, sink, pieces, first, settings, tally, sift, onWriting, onWritten, overlap } = pumping;
   const { feed } = leg;
   const { signal, parallelBatches = 1 } = settings;
   const account = tally.account(feed.source.name);
@@ -48,10 +59,11 @@ export async function pump(pumping: Pumping): Promise<void> {
   const encodings = passesThrough(leg) && !sift ? (sink.encodings ?? []) : [];
   const prepare = (piece: Piece, at: number): Awaitable<Parcel> => after(feed.shape(piece, at), conform);
 
-  async function write(piece: Piece, at: number, prepared: Parcel | undefined): Promise<void> {
+  async function write(piece: Piece, at: number, prepared: Parcel | undefined, early: Early): Promise<void> {
+    if (early && overlap) overlap.uncounted = false;
     if (!prepared || prepared.failures.size <= tally.maxErrors) await onWriting?.(piece);
     const started = performance.now();
-    const passed = prepared || !piece.encoded ? undefined : await sink.writeEncoded?.(piece.encoded);
+    const passed = prepared || !piece.encoded ? undefined : await (early ?? sink.writeEncoded?.(piece.encoded));
     const shaped = passed ? undefined : (prepared ?? (await prepare(piece, at)));
     // A move that is about to stop should not write on past the record that stops it.
     const doomed = shaped && shaped.failures.size > tally.maxErrors;
@@ -84,13 +96,20 @@ export async function pump(pumping: Pumping): Promise<void> {
       ? [at, undefined]
       : after(prepare(piece, at), (parcel) => [at, parcel]);
   };
+  const sendEarly = ({ encoded }: Piece): Early => {
+    const early = encoded && overlap?.allowed() ? sink.writeBehind?.(encoded) : undefined;
+    if (early && overlap) overlap.uncounted = true;
+    early?.catch(() => undefined);
+    return early;
+  };
   let writing: Promise<void> = Promise.resolve();
   tally.progress(feed.source.name, true);
   try {
     for await (const [piece, [at, parcel]] of inOrder(cut(pieces, tuner.size), parallelBatches, start)) {
+      const early = parcel ? undefined : sendEarly(piece);
       await writing;
-      signal?.throwIfAborted();
-      writing = write(piece, at, parcel);
+      if (!early) signal?.throwIfAborted();
+      writing = write(piece, at, parcel, early);
       writing.catch(() => undefined);
       // A source that never waits would otherwise keep the batch from leaving, and a signal from being heard.
       await new Promise(setImmediate);
