@@ -13,6 +13,7 @@ import { headingOf, problemOf, recordsOf, standingOf } from './csv-table.js';
 import { CsvToCopy, isCopyable } from './csv-to-copy.js';
 import { CsvWriter, newStyle } from './csv-writer.js';
 import { type Dialect, detectDialect } from './dialect.js';
+import { isSkimmable, surveyQuickly } from './quick-survey.js';
 import { rowReader } from './row-reader.js';
 
 interface CsvFindings extends Findings {
@@ -50,9 +51,11 @@ export class CsvReader extends SurveyingReader<CsvFindings> {
     this.#usual = usual;
   }
 
-  protected async examine(signal?: AbortSignal): Promise<CsvFindings> {
+  async #survey(dialect: Dialect, signal?: AbortSignal): Promise<CsvSurvey | undefined> {
     const [text, options] = [this.#text, this.#options];
-    const dialect = await detectDialect(text, this.#usual, options);
+    const chunks = isSkimmable(dialect, options) ? await text.utf8(signal) : undefined;
+    const quick = chunks && (await surveyQuickly(chunks, dialect, options));
+    if (quick) return quick;
     let survey: CsvSurvey | undefined;
     for await (const records of recordsOf(text, dialect, options, signal)) {
       if (records.count === 0 && !survey) continue;
@@ -63,7 +66,13 @@ export class CsvReader extends SurveyingReader<CsvFindings> {
       survey ??= new CsvSurvey(headingOf(records, dialect, options), dialect, options);
       survey.add(records, from);
     }
-    const table = survey?.table(text.name);
+    return survey;
+  }
+
+  protected async examine(signal?: AbortSignal): Promise<CsvFindings> {
+    const [text, options] = [this.#text, this.#options];
+    const dialect = await detectDialect(text, this.#usual, options);
+    const table = (await this.#survey(dialect, signal))?.table(text.name);
     const fields = table?.columns.map(({ field }) => field) ?? [];
     const detected = { encoding: text.description, ...detectedIn(dialect, table, options) };
     return {

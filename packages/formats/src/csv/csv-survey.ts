@@ -1,4 +1,5 @@
 import { type Column, ColumnSurvey, textColumn } from '../infer/column-survey.js';
+import type { Familiar } from '../infer/familiar-rows.js';
 import { looksTyped } from '../infer/looks-typed.js';
 import type { DecimalMark } from '../infer/numbers.js';
 import type { FormatOptions } from '../options.js';
@@ -105,6 +106,33 @@ export class CsvSurvey {
       (this.#quotes[position] as number) |= kind;
     if (kind === QUOTED_EMPTY && content !== '') survey.addBlank();
     if (kind === QUOTED_VALUE && !survey.isSettled) survey.add(content, 0, content.length);
+  }
+
+  #familiarCell(survey: ColumnSurvey, position: number, delimiter: string): Familiar {
+    const quotable = this.#habit || this.#examined >= HABIT_CELLS;
+    const quotes = quotable ? (this.#quotes[position] as number) : 0;
+    const value = survey.isSettled ? undefined : survey.familiar(this.#count);
+    const bare = this.#bare && (survey.isSettled ? `[^"${delimiter}\\r\\n][^${delimiter}\\r\\n]*` : value?.pattern);
+    if (value?.rising) return { pattern: bare || '(?!)', ascent: survey.ascent };
+    const quoted = survey.isSettled
+      ? [quotable && '"[^"]*(?:""[^"]*)*"']
+      : [quotes & QUOTED_VALUE && value && `"(?:${value.pattern})"`, quotes & QUOTED_EMPTY && '""'];
+    return { pattern: [...[bare, ...quoted].filter(Boolean), ''].join('|') };
+  }
+
+  /** The rows that `add` would learn nothing from. `delimiter` is written as in a pattern. */
+  familiar(delimiter: string): Familiar[] {
+    const cells = this.#surveys.map((survey, position, all): Familiar => {
+      const { pattern, ascent } = this.#familiarCell(survey, position, delimiter);
+      return { pattern: `(?:${pattern})${position < all.length - 1 ? delimiter : '\\r?\\n'}`, ascent };
+    });
+    // A row of nothing but delimiters may be no record.
+    return [{ pattern: `(?![ ${delimiter}]*[\\r\\n])` }, ...cells];
+  }
+
+  /** Counts rows whose cells were all familiar. */
+  addFamiliar(rows: number): void {
+    this.#count += rows;
   }
 
   /** Whether the quotes in a column make it text, whatever its cells look like. */

@@ -11,9 +11,13 @@ export class Ascent {
     this.#last = value;
   }
 
+  hasRisenFor(rows: number): boolean {
+    return this.#count === rows;
+  }
+
   /** The field, marked `unique` if each of `rows` rows went up. */
   mark(field: Field, rows: number): Field {
-    return field.type === 'integer' && this.#count === rows ? { ...field, unique: true } : field;
+    return field.type === 'integer' && this.hasRisenFor(rows) ? { ...field, unique: true } : field;
   }
 }
 

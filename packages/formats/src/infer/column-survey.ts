@@ -29,8 +29,9 @@ export function textColumn(name: string): Column {
 const FURTHER_CELLS = 20;
 
 const CLOCK = String.raw`(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,9})?`;
+const BOOLEANS = '[Tt]rue|TRUE|[Ff]alse|FALSE';
 const STANDARD = new RegExp(
-  String.raw`^(?:-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|[Tt]rue|TRUE|[Ff]alse|FALSE|${CLOCK}|[1-9]\d{3}-\d\d-\d\d(?:[T ]${CLOCK}(?:Z|[+-]\d\d(?::\d\d)?)?)?)$`,
+  String.raw`^(?:-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|${BOOLEANS}|${CLOCK}|[1-9]\d{3}-\d\d-\d\d(?:[T ]${CLOCK}(?:Z|[+-]\d\d(?::\d\d)?)?)?)$`,
 );
 
 /** A slice would keep its whole chunk alive, so what is remembered is copied. */
@@ -89,6 +90,16 @@ export class ColumnSurvey {
     if (fits) return;
     this.#misfit ??= copied(cell);
     this.isSettled = ++this.#further > FURTHER_CELLS;
+  }
+
+  /** A pattern for values that would change nothing in a column that is not settled, after `rows` rows. */
+  familiar(rows: number): { pattern: string; rising: boolean } | undefined {
+    // Until then, how many cells are typed may decide a warning.
+    if (this.#typed <= FURTHER_CELLS + 1) return undefined;
+    const [numbers, moments] = [this.#numbers, this.#moments];
+    if (numbers) return moments || this.#booleans ? undefined : numbers.familiar(this.ascent.hasRisenFor(rows));
+    const pattern = this.#booleans ? (moments ? undefined : BOOLEANS) : moments?.familiar();
+    return pattern === undefined ? undefined : { pattern, rising: false };
   }
 
   get provenMark(): DecimalMark | undefined {

@@ -49,6 +49,19 @@ export function isoTypeOf(text: string, start: number, end: number): MomentType 
   return Number.isNaN(offsetAt(text, zone, end)) ? undefined : 'datetime';
 }
 
+const DAY_OF_YEAR = '(?:0[1-9]|1[0-2])-(?:0[1-9]|1\\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31';
+const DAY = `[1-9]\\d(?:\\d\\d-(?:${DAY_OF_YEAR})|(?:0[48]|[2468][048]|[13579][26])-02-29)`;
+const HOUR = '(?:[01]\\d|2[0-3])';
+
+/** A pattern for valid values of a type that need at most `scale` digits after the second. */
+export function isoPattern(type: MomentType, scale: number): string {
+  if (type === 'date') return DAY;
+  const digits = Math.min(scale, 9);
+  const clock = `${HOUR}:[0-5]\\d:[0-5]\\d(?:\\.${digits === 0 ? '0{1,9}' : `(?:\\d{${digits}}0{0,${9 - digits}}${digits > 1 ? `|\\d{1,${digits - 1}}` : ''})`})?`;
+  if (type === 'time') return clock;
+  return `${DAY}[T ]${clock}${type === 'datetime' ? `(?:Z|[+-]${HOUR}(?::[0-5]\\d)?)` : ''}`;
+}
+
 /** Where the fraction of a second ends once its trailing zeros, and then its point, are left out. */
 function endOfDigits(text: string, start: number, end: number): number {
   let at = endOfFraction(text, start, end);

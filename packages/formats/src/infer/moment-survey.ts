@@ -1,7 +1,7 @@
 import type { Field } from '@kn/data';
 import { compareValues, fractionDigitsOf, isEndless } from '@kn/data/driver';
 import type { DatePattern } from './date-pattern.js';
-import { isoScale, isoTypeOf, type MomentType } from './iso.js';
+import { isoPattern, isoScale, isoTypeOf, type MomentType } from './iso.js';
 import { DAY_FIRST, MONTH_FIRST, type Moment, momentOf } from './moments.js';
 
 /** Follows a column's cells under both orders of day and month, until one or both are ruled out. */
@@ -42,6 +42,11 @@ export class MomentSurvey {
     if (one.vague) this.#vague ??= text;
     if (other && compareValues(one.value, other.value) !== 0) this.#twoWays ??= text;
     return true;
+  }
+
+  /** A pattern for cells that would change nothing here. */
+  familiar(): string | undefined {
+    return this.#type && isoPattern(this.#type, this.#scale);
   }
 
   verdict(name: string): { field: Field; pattern: DatePattern } | { doubt?: string } {

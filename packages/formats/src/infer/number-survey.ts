@@ -63,6 +63,14 @@ export class NumberSurvey {
     return (point ?? comma) !== undefined;
   }
 
+  /** A pattern for cells that would change nothing here, and whether they are all integers that `Ascent` takes. */
+  familiar(rising: boolean): { pattern: string; rising: boolean } | undefined {
+    const digits = this.#point ?? this.#comma;
+    if (!digits || this.#onlyAddresses || this.#twoWays) return undefined;
+    if (rising && !digits.hasFractions) return { pattern: digits.familiar(false, 15), rising };
+    return { pattern: digits.familiar(!this.#comma, Infinity), rising: false };
+  }
+
   /** The mark that the column's own cells prove. */
   get provenMark(): DecimalMark | undefined {
     return (this.#point && this.#comma) || this.#onlyAddresses ? undefined : this.#point ? '.' : ',';

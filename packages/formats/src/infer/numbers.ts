@@ -32,6 +32,8 @@ export function numeralOf(text: string, mark: DecimalMark): Numeral | undefined 
 
 const INT64 = 2n ** 63n;
 
+const MOST_FAMILIAR = 40;
+
 /** Finds the narrowest type that keeps every digit of a column's numbers. */
 export class DigitSurvey {
   #whole = 0;
@@ -64,6 +66,19 @@ export class DigitSurvey {
     this.#pastFloat ||= String(Number(plain)) !== plain && exactFloat(decimal) === undefined;
     if (this.#fractions || decimal.wholeDigits < 19) return;
     this.#pastInt64 ||= decimal.wholeDigits > 19 || decimal.unscaled < -INT64 || decimal.unscaled >= INT64;
+  }
+
+  /** A pattern for numbers that `add` would learn nothing from. Integers get at most `most` digits. */
+  familiar(withFractions: boolean, most: number): string {
+    const scale = withFractions ? this.#scale : 0;
+    // A float holds any fifteen digits, and a 64-bit integer any eighteen.
+    const exact = this.#fractions ? (this.#pastFloat ? Infinity : 15) : this.#pastInt64 ? Infinity : 18;
+    const places = Math.min(scale, exact - 1, MOST_FAMILIAR);
+    const whole = Math.min(this.#whole, exact - places, most, MOST_FAMILIAR);
+    const positive = whole > 0 ? `[1-9]\\d{0,${whole - 1}}` : '(?!)';
+    if (places === 0) return `-?${positive}|0`;
+    const fraction = this.#pastFloat || places === 1 ? `\\d{1,${places}}` : `(?:\\d{0,${places - 1}}[1-9]|0)`;
+    return `-?${positive}(?:\\.${fraction})?|-?0\\.${fraction}|0`;
   }
 
   field(name: string): Field {

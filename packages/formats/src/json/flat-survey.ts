@@ -1,16 +1,14 @@
 import { isUtf8 } from 'node:buffer';
 import { type Field, KnError, type Value } from '@kn/data';
+import { type Familiar, FamiliarRows, pastLine, windowOf } from '../infer/familiar-rows.js';
 import type { Limits } from '../options.js';
-import { takeLines } from '../text/windows.js';
-import { BOOLEAN, FlatLines, FRACTION, NULL, OTHER, UNSURE } from './flat-lines.js';
+import { LONGEST_LINE, takeAllLines } from '../text/windows.js';
+import { BOOLEAN, FlatLines, FRACTION, NULL, OTHER, UNSURE, WHOLE } from './flat-lines.js';
 import { JsonColumn } from './json-column.js';
 import { repeatsName } from './records.js';
 
 /** Whether such a zero keeps its sign depends on the rest of its record. */
 const MINUS_ZERO = /-0(?:\.0+(?!\d)|e)/i;
-
-/** Objects may follow each other with no line break, and such a file must not be gathered whole. */
-const LONGEST_LINE = 2 ** 22;
 
 /** Undefined for a value that the plain reader must see. */
 function otherValue(lines: FlatLines, column: number): Value | undefined {
@@ -25,6 +23,19 @@ function otherValue(lines: FlatLines, column: number): Value | undefined {
   }
 }
 
+const spelled = (text: string): string => Buffer.from(text).toString('hex').replace(/../g, '\\x$&');
+
+/** The lines that have known members in the known order, and would teach no column anything. */
+function familiarLine(names: readonly string[], columns: readonly JsonColumn[], records: number): Familiar[] {
+  const after = ' *(?:, *(?=")|(?=\\}))';
+  const members = columns.flatMap((column, position): Familiar[] => {
+    const { pattern, ascent } = column.familiar(records);
+    const [label, value] = [`${spelled(JSON.stringify(names[position]))}: *`, `(?:${pattern})${after}`];
+    return ascent ? [{ pattern: label }, { pattern: value, ascent }] : [{ pattern: `(?:${label}${value})?` }];
+  });
+  return [{ pattern: '\\{ *(?=")' }, ...members, { pattern: '\\}\\r?\\n' }];
+}
+
 /**
  * The survey of a file in which every line is one sound record in UTF-8, with nothing to warn of.
  * At the first sign of anything else it gives undefined.
@@ -37,43 +48,48 @@ export async function surveyLines(
   const { names, kinds, numbers } = lines;
   const columns: JsonColumn[] = [];
   let count = 0;
-  let sure = true;
 
-  function add(bytes: Buffer): boolean {
+  const familiar = new FamiliarRows();
+
+  /** Gives where the next line starts. */
+  function addLine(at: number): number {
+    const next = lines.read(at);
+    if (next === UNSURE) return next;
+    if (!lines.blank) count++;
+    while (columns.length < names.length) columns.push(new JsonColumn());
+    for (let position = 0; position < kinds.length; position++) {
+      const kind = kinds[position] as number;
+      const column = columns[position] as JsonColumn;
+      if (kind <= NULL) continue;
+      // Of text and booleans, only the kind counts.
+      const value = kind === OTHER ? otherValue(lines, position) : kind === BOOLEAN || '';
+      if (value === undefined) return UNSURE;
+      if (kind === WHOLE || kind === FRACTION) column.addShort(numbers[position] as number);
+      else column.add(value);
+    }
+    return next;
+  }
+
+  function take(bytes: Buffer): number | undefined {
+    const text = windowOf(bytes);
+    if (!isUtf8(bytes.subarray(0, text.length))) return undefined;
     lines.open(bytes);
-    for (let at = 0; at < bytes.length; ) {
-      at = lines.read(at);
-      if (at === UNSURE) return false;
-      if (!lines.blank) count++;
-      while (columns.length < names.length) columns.push(new JsonColumn());
-      for (let column = 0; column < kinds.length; column++) {
-        const kind = kinds[column] as number;
-        if (kind <= NULL) continue;
-        // Of text and booleans, only the kind counts.
-        const simple = kind === BOOLEAN ? true : kind <= FRACTION ? numbers[column] : '';
-        const value = kind === OTHER ? otherValue(lines, column) : simple;
-        if (value === undefined) return false;
-        (columns[column] as JsonColumn).add(value);
+    for (let at = 0; at < text.length; ) {
+      // A familiar line is not measured.
+      if (text.length <= limits.maxRecordBytes) {
+        at = familiar.skim(text, at);
+        count += familiar.count;
       }
+      if (at === text.length) break;
+      const end = Math.min(text.length, pastLine(bytes, at + familiar.nextStride()));
+      while (at < end && at !== UNSURE) at = addLine(at);
+      if (at === UNSURE) return undefined;
+      familiar.learn(familiarLine(names, columns, count));
     }
-    return true;
+    return text.length;
   }
 
-  async function* bounded(): AsyncGenerator<Buffer> {
-    let unbroken = 0;
-    for await (const chunk of chunks) {
-      unbroken = chunk.includes(10) ? 0 : unbroken + chunk.length;
-      sure &&= unbroken <= Math.min(LONGEST_LINE, limits.maxRecordBytes);
-      if (!sure) return;
-      yield chunk;
-    }
-  }
-
-  const take = (bytes: Buffer): { used: number } => {
-    sure &&= isUtf8(bytes) && add(bytes);
-    return { used: bytes.length };
-  };
-  for await (const _ of takeLines(bounded(), 2 ** 16, take)) if (!sure) return undefined;
+  const sure = await takeAllLines(chunks, take, Math.min(LONGEST_LINE, limits.maxRecordBytes));
   // A lone record may be a wrapper.
   if (!sure || count < 2) return undefined;
   return { fields: columns.map((column, at) => column.field(names[at] as string, count)), count };

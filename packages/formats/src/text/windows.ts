@@ -41,3 +41,34 @@ export async function* takeLines<T extends { readonly used: number }>(
   if (final !== 10) pending.push(FEED);
   yield* drain(true);
 }
+
+/** A file may have few line breaks, or none, and must not be gathered whole in the search for one. */
+export const LONGEST_LINE = 2 ** 22;
+
+/**
+ * Shows all the bytes to `take` as `takeLines` does. It gives how many it used, or undefined to give up.
+ * False if it gave up, left some at the end, or made no headway for `longest` bytes.
+ */
+export async function takeAllLines(
+  chunks: AsyncIterable<Buffer>,
+  take: (lines: Buffer) => number | undefined,
+  longest: number = LONGEST_LINE,
+): Promise<boolean> {
+  let [sure, unused] = [true, 0];
+  async function* bounded(): AsyncGenerator<Buffer> {
+    for await (const chunk of chunks) {
+      sure &&= unused <= longest;
+      if (!sure) return;
+      unused += chunk.length;
+      yield chunk;
+    }
+  }
+  const step = (lines: Buffer): { used: number } | undefined => {
+    const used = sure ? take(lines) : undefined;
+    sure = used !== undefined;
+    unused -= used ?? 0;
+    return used ? { used } : undefined;
+  };
+  for await (const _ of takeLines(bounded(), 2 ** 16, step));
+  return sure && unused <= 0;
+}
