@@ -18,6 +18,7 @@ import {
   TableWriter,
   unsuitableKey,
 } from '@kn/sql';
+import { lineSink } from './bulk/line-writer.js';
 import type { SqliteSession } from './connection/session.js';
 import { createTable, finishTable } from './schema/create-table.js';
 import { checkOrphans } from './schema/orphans.js';
@@ -88,7 +89,10 @@ export class SqliteLoad implements Load {
     else if (schema.keyAssumed) this.#constrain(schema);
     const target = { ...schema, name: table, keyAssumed: false };
     const writerFor = perFields((fields) => new TableWriter(this.#context.dialect, target, fields));
-    return { write: (batch) => run(writerFor(batch.fields).write(this.#session, batch, mode, false)) };
+    return {
+      write: (batch) => run(writerFor(batch.fields).write(this.#session, batch, mode, false)),
+      ...lineSink(this.#session, this.#context.dialect, target, mode),
+    };
   }
 
   /** `ON CONFLICT` needs a unique index, so a key that the table lacks gets one for the length of the load. */

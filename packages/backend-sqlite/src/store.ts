@@ -17,11 +17,11 @@ import type {
 import { COPY_TEXT } from '@kn/data/driver';
 import { adaptTables, quoteName, SqlCollection, type SqlDialect } from '@kn/sql';
 import { beginAlteration } from './alter/alteration.js';
+import { copyLines } from './bulk/copy-lines.js';
 import type { Opened } from './connection/open.js';
 import type { SqliteSession } from './connection/session.js';
 import { SqliteLoad } from './load.js';
 import { filePartitioning } from './partitions.js';
-import { copyLines } from './query/copy-lines.js';
 import { sqliteDialect } from './query/dialect.js';
 import { createTable, RULES } from './schema/create-table.js';
 import { BACKEND } from './schema/declared-types.js';

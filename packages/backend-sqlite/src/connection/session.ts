@@ -10,7 +10,7 @@ const CACHED_STATEMENTS = 200;
 /** Every running `SELECT` in this process, with the session that it belongs to. */
 const cursors = new Map<Cursor, SqliteSession>();
 
-type Prepared = Sqlite.Statement<[readonly unknown[]], RawRow>;
+type Prepared = Sqlite.Statement<unknown[], RawRow>;
 
 export class SqliteSession implements SqlSession {
   readonly fragile = false;
@@ -23,7 +23,7 @@ export class SqliteSession implements SqlSession {
   ) {}
 
   #prepare(sql: string): Prepared {
-    const statement = this.database.prepare<[readonly unknown[]], RawRow>(sql).safeIntegers();
+    const statement = this.database.prepare<unknown[], RawRow>(sql).safeIntegers();
     return statement.reader ? statement.raw() : statement;
   }
 
@@ -48,7 +48,8 @@ export class SqliteSession implements SqlSession {
         this.#statements.set(sql, statement);
       }
       if (cursors.size > 0 && !(statement.reader && statement.readonly)) this.#parkCursors();
-      if (!statement.reader) return { rows: [], changed: statement.run(parameters).changes };
+      // The addon reads arguments much faster than the items of an array.
+      if (!statement.reader) return { rows: [], changed: statement.run(...parameters).changes };
       const rows = statement.all(parameters);
       return { rows, changed: rows.length };
     } catch (error) {

@@ -121,12 +121,15 @@ const isTimed = ({ type }: Field): boolean => type === 'time' || type === 'datet
 /** Most targets keep this many digits of a second, and need not check each value of a field that is known to have no more. */
 const MICROSECONDS = 6;
 
-/** For each field that some value disagrees with, one such value. Fields with finer times than microseconds go in `fine`. */
+/**
+ * For each field that some value disagrees with, one such value.
+ * Fields with finer times than microseconds go in `fine`, and any with a value that SQL alone did not vouch for in `doubted`.
+ */
 function findDisagreements(
   session: SqliteSession,
   table: string,
   all: readonly Field[],
-  fine: Set<Field>,
+  { fine, doubted }: { fine: Set<Field>; doubted: Set<Field> },
 ): Map<Field, Stored> {
   const found = new Map<Field, Stored>();
   // In slices, since SQLite limits how deep an expression may be.
@@ -139,6 +142,7 @@ function findDisagreements(
     });
     eachValue(session, table, fields, doubts.join(' OR '), (stored, index) => {
       const field = fields[index] as Field;
+      doubted.add(field);
       if (!found.has(field) && !judges[index]?.(stored)) found.set(field, stored);
       if (isTimed(field) && /\.\d{7}/.test(String(stored))) fine.add(field);
     });
@@ -146,19 +150,19 @@ function findDisagreements(
   return found;
 }
 
-const verified = new WeakSet<Field>();
+const verdicts = new WeakMap<Field, 'agrees' | 'plainly agrees'>();
 
-/** Whether a survey found every stored value of this very field to agree with it. */
-export function isVerified(field: Field): boolean {
-  return verified.has(field);
+/** What a survey found of every stored value of this very field. Undefined if none has seen them. */
+export function verdictOn(field: Field): 'agrees' | 'plainly agrees' | undefined {
+  return verdicts.get(field);
 }
 
 /** Keeps each declared type that all stored values agree with, and widens the others. */
 export function surveyTable(session: SqliteSession, schema: CollectionSchema, notes: Notes): CollectionSchema {
   if (schema.layout === 'document') return schema;
   const declared = schema.fields.filter((field) => !field.mixed && !field.autoIncrement);
-  const fine = new Set<Field>();
-  const disagreements = findDisagreements(session, schema.name, declared, fine);
+  const [fine, doubted] = [new Set<Field>(), new Set<Field>()];
+  const disagreements = findDisagreements(session, schema.name, declared, { fine, doubted });
   const doubtful = schema.fields.filter((field) => field.mixed || disagreements.has(field));
   const widenings = doubtful.map((field) => new Widening(field));
   eachValue(session, schema.name, doubtful, 'true', (stored, index) => widenings[index]?.add(stored));
@@ -166,7 +170,7 @@ export function surveyTable(session: SqliteSession, schema: CollectionSchema, no
     const widened =
       widenings[doubtful.indexOf(field)]?.field() ??
       (isTimed(field) && !fine.has(field) ? { ...field, scale: MICROSECONDS } : field);
-    verified.add(widened);
+    verdicts.set(widened, doubted.has(field) || field.mixed ? 'agrees' : 'plainly agrees');
     const example = disagreements.get(field);
     if (example !== undefined) {
       const result = widened.mixed ? 'Its values are kept as they are' : `It is read as ${describeType(widened)}`;

@@ -19,7 +19,18 @@ export function formatLine(cells: readonly unknown[], mayEscape: readonly boolea
   return `${line}\n`;
 }
 
-/** Reads whole lines as the server writes them; it never uses the octal and hex escapes. */
+/** A cell's text, as the server writes it; it never uses the octal and hex escapes. */
+export function unescapeCell(cell: string): string {
+  let [text, from] = ['', 0];
+  for (let at = cell.indexOf('\\'); at >= 0; at = cell.indexOf('\\', from)) {
+    const next = cell.charAt(at + 1);
+    text += cell.slice(from, at) + (UNESCAPES[next] ?? next);
+    from = at + 2;
+  }
+  return text + cell.slice(from);
+}
+
+/** The cells of whole lines. */
 export function parseLines(bytes: Buffer): (string | null)[][] {
   const lines = bytes.toString().split('\n');
   lines.pop();
@@ -29,8 +40,7 @@ export function parseLines(bytes: Buffer): (string | null)[][] {
     for (let position = 0; position < cells.length; position++) {
       const text = cells[position] as string;
       if (text === '\\N') cells[position] = null;
-      else if (text.includes('\\'))
-        cells[position] = text.replace(/\\(.)/g, (_, next: string) => UNESCAPES[next] ?? next);
+      else if (text.includes('\\')) cells[position] = unescapeCell(text);
     }
     return cells;
   });

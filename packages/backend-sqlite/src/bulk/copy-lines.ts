@@ -3,12 +3,11 @@ import { COPY_TEXT, type CollectionSchema, type EncodedBatch, type ScanOptions, 
 import { quoteName, rowReader, type SqlDialect } from '@kn/sql';
 import type { SqliteSession } from '../connection/session.js';
 import { affinityOf, DOUBLE_DIGITS } from '../schema/declared-types.js';
-import { isVerified } from '../schema/survey.js';
+import { verdictOn } from '../schema/survey.js';
+import { PageMarks } from './page-marks.js';
 
 // Handing one value from SQLite to JavaScript costs more than all else in a move, so SQLite joins a page of rows into
-// one blob. It marks the joints with bytes that UTF-8 never has, and one pass here turns that into COPY's text.
-
-const [NULL, END_OF_ROW, END_OF_CELL] = [0xfd, 0xfe, 0xff];
+// one blob, and one pass over that turns it into COPY's text.
 
 /** Stands for a value that has no safe spelling here. It makes the page invalid, so its rows are decoded instead. */
 const UNSPELLED = "x'fc'";
@@ -39,37 +38,19 @@ const SPELLINGS: Readonly<Record<FieldType, (column: string, field: Field) => st
   json: (column) => `iif(typeof(${column}) IN ('text', 'null'), ${column}, ${UNSPELLED})`,
 };
 
-/** What each byte becomes after a backslash; 0 for one that stands as it is. */
-const ESCAPES = new Uint8Array(256);
-for (const [byte, letter] of [
-  [9, 't'],
-  [10, 'n'],
-  [13, 'r'],
-  [92, '\\'],
-  [NULL, 'N'],
-] as const)
-  ESCAPES[byte] = letter.charCodeAt(0);
+/** The same for a column whose values a survey found to be in the usual form and range, which spares their checks. */
+const PLAIN_SPELLINGS: Readonly<Partial<typeof SPELLINGS>> = {
+  decimal: (column, field) =>
+    SPELLINGS.decimal(column, field) && `CAST(round(${column} * 1e${field.scale}) AS INTEGER) || 'e-${field.scale}'`,
+  datetime: (column) => `${column} || 'Z'`,
+  localDatetime: asStored,
+  json: asStored,
+};
 
-/** Undefined if the joints do not add up, which means that some text holds the marking bytes itself. */
-function transcode(page: Uint8Array, rows: number, width: number, nulls: number): Buffer | undefined {
-  const lines = Buffer.allocUnsafe(2 * page.length + 1);
-  let length = 0;
-  let marks = 0;
-  for (let at = 0; at < page.length; at++) {
-    const byte = page[at] as number;
-    if (byte > 13 && byte < NULL && byte !== 92) lines[length++] = byte;
-    else if (byte > NULL) {
-      lines[length++] = byte === END_OF_CELL ? 9 : 10;
-      marks++;
-    } else if (ESCAPES[byte] === 0) lines[length++] = byte;
-    else {
-      lines[length++] = 92;
-      lines[length++] = ESCAPES[byte] as number;
-      if (byte === NULL) marks++;
-    }
-  }
-  lines[length++] = 10;
-  return marks + 1 === rows * width + nulls ? lines.subarray(0, length) : undefined;
+function spellingOf(field: Field): string | undefined {
+  const verdict = verdictOn(field);
+  const spell = (verdict === 'plainly agrees' && PLAIN_SPELLINGS[field.type]) || SPELLINGS[field.type];
+  return verdict && spell(quoteName(field.name), field);
 }
 
 const MOST_COLUMNS = 500;
@@ -82,9 +63,7 @@ export function copyLines(
   options: ScanOptions,
 ): Iterable<EncodedBatch> | undefined {
   const rowid = dialect.storageOrder(schema);
-  const spelled = schema.fields.map((field) =>
-    isVerified(field) ? SPELLINGS[field.type](quoteName(field.name), field) : undefined,
-  );
+  const spelled = schema.fields.map(spellingOf);
   // An older SQLite, on a caller's own connection, prints a float with only 15 digits.
   const able =
     session.rows("SELECT CAST(0.1 + 0.2 AS TEXT) <> '0.3' AND encoding = 'UTF-8' FROM pragma_encoding")[0]?.[0] === 1n;
@@ -93,18 +72,13 @@ export function copyLines(
     session.rows('SELECT 1 FROM pragma_table_list(?) WHERE type = ? AND NOT wr', schema.name, 'table').length > 0;
   if (!able || !paged || spelled.includes(undefined) || spelled.length > MOST_COLUMNS) return undefined;
 
-  const mark = (byte: number): string => `x'${byte.toString(16)}'`;
+  const marks = new PageMarks();
   const sized = schema.fields.filter(({ type }) => type === 'string' || type === 'binary' || type === 'json');
   const size = ['0', ...sized.map(({ name }) => `ifnull(octet_length(${quoteName(name)}), 0)`)].join(' + ');
-  const nulls = [
-    '0',
-    ...schema.fields.flatMap(({ name, required }) => (required ? [] : `count(*) - count(${quoteName(name)})`)),
-  ];
-  const line = `concat_ws(${mark(END_OF_CELL)}, ${spelled.map((text) => `ifnull(${text}, ${mark(NULL)})`).join(', ')})`;
   const from = `FROM ${dialect.table(schema)} WHERE ${rowid} >= ?`;
   const ordered = `${from} ORDER BY ${rowid} LIMIT ?`;
   const extentSql = `SELECT count(*), max(at), total(size) FROM (SELECT ${rowid} AS at, ${size} AS size ${ordered})`;
-  const pageSql = `SELECT ${nulls.join(' + ')}, CAST(group_concat(${line}, ${mark(END_OF_ROW)}) AS BLOB) ${from} AND ${rowid} <= ?`;
+  const pageSql = `SELECT ${marks.joined(spelled as string[])} ${from} AND ${rowid} <= ?`;
   const reader = rowReader(dialect, schema);
 
   const batchOf = (first: bigint, skipped: number, count: number, bytes: Buffer | undefined): EncodedBatch => ({
@@ -131,13 +105,8 @@ export function copyLines(
       // The rows are measured before they are joined, so a run of large ones makes a shorter page.
       limit = room(count, bytes + 8 * spelled.length * Number(count));
       if (count > 2 * limit) continue;
-      const [absent, page] = session.rows(pageSql, first, last)[0] as [bigint, Buffer | null];
-      yield batchOf(
-        first,
-        0,
-        Number(count),
-        transcode(page ?? new Uint8Array(), Number(count), spelled.length, Number(absent)),
-      );
+      const [page] = session.rows(pageSql, first, last)[0] as [Buffer | null];
+      yield batchOf(first, 0, Number(count), marks.transcode(page ?? Buffer.alloc(0), Number(count) * spelled.length));
       first = last + 1n;
     }
   }

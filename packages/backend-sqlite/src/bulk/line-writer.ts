@@ -1,0 +1,110 @@
+import { isUtf8 } from 'node:buffer';
+import type { Field } from '@kn/data';
+import {
+  COPY_TEXT,
+  type CollectionSchema,
+  type EncodedBatch,
+  fieldNamed,
+  perFields,
+  type Sink,
+  unescapeCell,
+  type WriteMode,
+  type WriteResult,
+} from '@kn/data/driver';
+import { conflictClause, insertInto, isRowFault, resultOf, type SqlDialect } from '@kn/sql';
+import type { SqliteSession } from '../connection/session.js';
+import { type CellBinder, cellBinder } from './copied-cells.js';
+
+/** Past this, a longer statement is no faster. */
+const PARAMETERS_PER_STATEMENT = 800;
+
+interface Column {
+  readonly bind: CellBinder;
+  /** SQLite would number a null key by itself. */
+  readonly required: boolean;
+}
+
+/** Inserts lines of COPY's text with no row made of them, and no value but those that are bound. */
+class LineWriter {
+  readonly #session: SqliteSession;
+  readonly #columns: readonly Column[];
+  readonly #size: number;
+  readonly #single: string;
+  readonly #many: string;
+
+  constructor(session: SqliteSession, columns: readonly Column[], sqlFor: (rows: number) => string) {
+    this.#session = session;
+    this.#columns = columns;
+    this.#size = Math.ceil(PARAMETERS_PER_STATEMENT / columns.length);
+    this.#single = sqlFor(1);
+    this.#many = sqlFor(this.#size);
+  }
+
+  /** How many rows were written, or undefined at a cell that needs the plain path. */
+  #insert(text: string, count: number): number | undefined {
+    const columns = this.#columns;
+    const last = columns.length - 1;
+    let [at, backslash, changed] = [0, -1, 0];
+    for (let left = count; left > 0; ) {
+      const rows = left >= this.#size ? this.#size : 1;
+      const values = new Array<unknown>(rows * columns.length);
+      for (let index = 0, position = 0; index < values.length; index++) {
+        const { bind, required } = columns[position] as Column;
+        const end = text.indexOf(position === last ? '\n' : '\t', at);
+        if (end < 0) return undefined;
+        if (backslash < at) backslash = (text.indexOf('\\', at) + 1 || text.length + 1) - 1;
+        const cell = text.slice(at, end);
+        const value = backslash >= end ? bind(cell) : cell === '\\N' ? null : bind(unescapeCell(cell));
+        if (value === undefined || (required && value === null)) return undefined;
+        values[index] = value;
+        at = end + 1;
+        position = position === last ? 0 : position + 1;
+      }
+      changed += this.#session.query(rows === 1 ? this.#single : this.#many, values).changed;
+      left -= rows;
+    }
+    return at === text.length ? changed : undefined;
+  }
+
+  write({ bytes, count }: EncodedBatch): WriteResult | undefined {
+    if (!isUtf8(bytes)) return undefined;
+    const savepoint = this.#session.begin();
+    let changed: number | undefined;
+    try {
+      changed = this.#insert(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString(), count);
+    } catch (error) {
+      if (!isRowFault(error)) throw error;
+    } finally {
+      if (changed === undefined) savepoint.rollback();
+      else savepoint.commit();
+    }
+    return changed === undefined ? undefined : resultOf(count, changed, []);
+  }
+}
+
+/** Lets a load's sink take COPY's text. */
+export function lineSink(
+  session: SqliteSession,
+  dialect: SqlDialect,
+  schema: CollectionSchema,
+  mode: WriteMode,
+): Pick<Sink, 'encodings' | 'writeEncoded'> {
+  if (schema.layout !== 'native' || !schema.fields.every(cellBinder)) return {};
+  const writerFor = perFields((fields): LineWriter | undefined => {
+    const stored = fields.map(({ name }) => fieldNamed(schema.fields, name) as Field);
+    // An array is a `json` field too, but COPY spells it in PostgreSQL's own way.
+    const alike = ({ type, native }: Field, at: number): boolean => stored[at]?.type === type && !native?.element;
+    if (fields.length === 0 || !fields.every(alike)) return undefined;
+    const columns = stored.map((field) => ({
+      bind: cellBinder(field) as CellBinder,
+      required: field.required === true || schema.key.includes(field.name),
+    }));
+    const row = `(${stored.map(() => '?').join()})`;
+    const [head, tail] = [insertInto(dialect, dialect.table(schema), stored), conflictClause(schema, stored, mode)];
+    return new LineWriter(session, columns, (rows) => `${head} VALUES ${Array(rows).fill(row).join()}${tail}`);
+  });
+  return {
+    encodings: [COPY_TEXT],
+    writeEncoded: (batch) => (batch.encoding === COPY_TEXT ? writerFor(batch.fields)?.write(batch) : undefined),
+  };
+}
