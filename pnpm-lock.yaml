@@ -35,9 +35,6 @@ importers:
 
   packages/artifacts:
     dependencies:
-      '@kn/data':
-        specifier: workspace:^
-        version: link:../data
       '@kn/llm':
         specifier: workspace:^
         version: link:../llm
@@ -69,6 +66,12 @@ importers:
       '@kn/backend-sqlite':
         specifier: workspace:^
         version: link:../backend-sqlite
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
+      '@kn/migration':
+        specifier: workspace:^
+        version: link:../migration
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers

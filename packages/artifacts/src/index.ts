@@ -10,10 +10,15 @@ export {
 } from './artifact/provenance.js';
 export { ArtifactStatus, validateTransition } from './artifact/status.js';
 export { ArtifactTypeDefinition, type ContentSchema } from './artifact/type-definition.js';
+export { CumulativePerformance } from './assessment/performance.js';
+export { AssessmentSession, type AssessmentSessionOptions, StudentResponse } from './assessment/session.js';
+export { finalizeAssessment, recordResponse, startAssessmentSession } from './assessment/steps.js';
 export { ArtifactBank, type ArtifactBankOptions } from './banks/artifact-bank.js';
 export type { BankConfig, BankRecord } from './banks/bank-record.js';
 export type { BankChange } from './banks/bank-rules.js';
 export { MemoryBank, type MemoryBankOptions } from './banks/memory-bank.js';
+export { type BookEntry, type LoadOptions, listBook, loadArtifact, loadFromBook } from './books/loading.js';
+export { appendToBook, type SaveOptions, saveArtifact, saveBook } from './books/saving.js';
 export { type AddItemOptions, ArtifactCorpus, type CorpusSummary } from './corpus/artifact-corpus.js';
 export type { AddedItem } from './corpus/corpus-dedup.js';
 export type { CorpusConfig } from './corpus/corpus-record.js';
@@ -36,6 +41,9 @@ export { type EvaluateOptions, RubricExecutor, type RubricExecutorOptions } from
 export { FunctionRegistry, type ScoringFunction, type ScoringVerdict } from './rubrics/function-registry.js';
 export { Rubric, type RubricOptions } from './rubrics/rubric.js';
 export { RubricRegistry } from './rubrics/rubric-registry.js';
+export type { ArtifactToolOptions } from './tools/artifact-tool.js';
+export { GetArtifactTool, QueryArtifactsTool } from './tools/reading-tools.js';
+export { CreateArtifactTool, SubmitForReviewTool, UpdateArtifactTool } from './tools/writing-tools.js';
 export {
   approveArtifact,
   createArtifact,

@@ -46,7 +46,7 @@ function compared(content: ValueObject, fields: readonly string[]): [string, Non
       return value === null ? [] : [[name, value]];
     });
   const chosen = present(fields);
-  return chosen.length > 0 ? chosen : present(Object.keys(content).sort());
+  return chosen.some(([, value]) => value !== '') ? chosen : present(Object.keys(content).sort());
 }
 
 /** Of names and typed values, so neither `"1"` and `1`, nor text that has moved between two fields, are alike. */
