@@ -1,6 +1,7 @@
 // Behind every root npm script. It runs before anything is installed or built, hence plain JavaScript and no packages.
 import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { prepareCommand } from './git-install.js';
 import { build, install, step } from './steps.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -50,6 +51,32 @@ const tasks = {
   build() {
     build();
   },
+  pack() {
+    build();
+    return become('tools/pack/dist/main.js', ['tarballs']);
+  },
+  prepare: prepareCommand,
+  installs() {
+    build();
+    return become('node_modules/vitest/vitest.mjs', [
+      'run',
+      '--config',
+      'tools/pack/installs/vitest.config.ts',
+      ...args,
+    ]);
+  },
+  check() {
+    build();
+    return become('tools/release/dist/commands/check.js', args);
+  },
+  api() {
+    build();
+    return become('tools/release/dist/commands/api.js', args);
+  },
+  changeset() {
+    // It publishes through pnpm, which it seeks on the PATH that npm gives scripts.
+    return become('tools/release/node_modules/@changesets/cli/bin.js', args);
+  },
   lint() {
     step('Linting', 'biome', ['check', '--error-on-warnings', ...args]);
   },
@@ -66,5 +93,6 @@ if (!task) {
 }
 process.chdir(root);
 // The command alone needs no test or benchmark dependency, of which the embedding runtime is some 450 MB.
-install(taskName === 'start' ? 'packages/cli' : undefined);
+if (taskName === 'start') install(['packages/cli']);
+else if (taskName !== 'prepare') install();
 await task();

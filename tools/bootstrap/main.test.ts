@@ -69,6 +69,26 @@ test('the command installs only what it needs, until another task has installed 
   expect(toolsRun()).not.toContain('npm');
 });
 
+function prepare(variables) {
+  const env = { PATH: join(root, 'bin') + delimiter + process.env.PATH, ...variables };
+  return spawnSync(process.execPath, [join(root, 'tools/bootstrap/main.js'), 'prepare'], { env, encoding: 'utf8' });
+}
+
+test("prepare does nothing after pnpm's own installs", () => {
+  expect(prepare({ npm_execpath: '/cache/pnpm/bin/pnpm.cjs' })).toMatchObject({ status: 0, stdout: '', stderr: '' });
+});
+
+test.each([
+  ["npm's temporary clone", { _PACOTE_NO_PREPARE_: 'git+file:///kn' }, true],
+  ["a user's clone", {}, false],
+])('prepare in %s installs locally, and compiles only what will be used', (_, variables, skipsScripts) => {
+  write('bin/npm', '#!/bin/sh\necho "ran npm, global=$npm_config_global:" "$@"');
+  write('tools/pack/dist/main.js', 'console.log("laid", process.argv[2])');
+  const { stderr } = prepare({ ...variables, npm_config_global: 'true', npm_config_install_links: 'true' });
+  expect(stderr).toMatch(/ran npm, global=: .*ran turbo.*laid command/s);
+  expect(stderr.includes('--ignore-scripts')).toBe(skipsScripts);
+});
+
 test('a failed build stops the command and is tried again', () => {
   write('bin/turbo', '#!/bin/sh\necho ran turbo; exit 1');
   expect(start()).toMatchObject({ status: 1, stdout: '', stderr: expect.stringContaining('Building failed') });

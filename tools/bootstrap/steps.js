@@ -42,24 +42,26 @@ function dependencyState() {
 }
 
 /**
- * Installs what a package needs, or else everything, unless it is up to date.
- * @param {string} [folder]
+ * Installs what some packages need, or else everything, unless it is up to date.
+ * @param {string[]} [folders]
+ * @param {{ scripts?: boolean }} [options] Without their scripts, dependencies lack their native code.
  * @returns {void}
  */
-export function install(folder) {
+export function install(folders = [], { scripts = true } = {}) {
   // Native modules fit one Node major on one platform, and pnpm does not notice when that changes.
   const runtime = `${process.platform}-${process.arch}-${process.versions.modules}`;
   if ((readStamp('runtime') ?? runtime) !== runtime) rmSync('node_modules', { recursive: true });
   // A workspace that has been installed whole is kept whole.
-  const partial = folder !== undefined && readStamp('install') === undefined;
-  const stamp = partial ? `install ${folder}` : 'install';
+  const partial = folders.length > 0 && readStamp('install') === undefined;
+  const stamp = partial ? `install ${folders}` : 'install';
   if (readStamp(stamp) === dependencyState()) return;
 
   /** @type {{ packageManager: string }} */
   const { packageManager } = JSON.parse(readFileSync('package.json', 'utf8'));
   const pnpm = ['exec', '--yes', '--loglevel=error', `--package=${packageManager}`, '--', 'pnpm'];
   const flags = ['--prod=false', '--loglevel=info', '--config.confirm-modules-purge=false'];
-  if (partial) flags.push('--filter=kn-workspace', `--filter={./${folder}}...`);
+  if (partial) flags.push('--filter=kn-workspace', ...folders.map((folder) => `--filter={./${folder}}...`));
+  if (!scripts) flags.push('--ignore-scripts');
   // Most Node installations bring their headers, which spares node-gyp a download.
   const prefix = resolve(process.execPath, '../..');
   const headers = existsSync(`${prefix}/include/node/node.h`) ? prefix : undefined;
@@ -72,12 +74,12 @@ export function install(folder) {
 }
 
 /**
- * Builds a package with those it depends on, or else every package, unless they are up to date.
- * @param {string} [folder]
+ * Builds some packages with those they depend on, or else every package, unless they are up to date.
+ * @param {string[]} folders
  * @returns {void}
  */
-export function build(folder) {
-  const stamp = `build ${folder ?? 'all'}`;
+export function build(...folders) {
+  const stamp = `build ${folders.join() || 'all'}`;
   const inputs = ['turbo.json', 'tsconfig.base.json', 'rolldown.config.js', ...inEveryPackage('src', 'tsconfig.json')];
   // Taken before the build, so that an edit made during it is noticed next time.
   const sources = dependencyState() + fingerprint(inputs);
@@ -85,7 +87,7 @@ export function build(folder) {
   const state = () => sources + fingerprint(inEveryPackage('dist'));
   if (readStamp(stamp) === state()) return;
 
-  const filter = folder ? [`--filter=./${folder}`] : [];
+  const filter = folders.map((folder) => `--filter=./${folder}`);
   step('Building', 'turbo', ['run', 'build', '--output-logs=errors-only', ...filter], {
     TURBO_TELEMETRY_DISABLED: '1',
     TURBO_TELEMETRY_MESSAGE_DISABLED: '1',
