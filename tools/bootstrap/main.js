@@ -74,7 +74,7 @@ const tasks = {
     return become('tools/release/dist/commands/api.js', args);
   },
   changeset() {
-    // It publishes through pnpm, which it seeks on the PATH that npm gives scripts.
+    if (args[0] === 'publish') build();
     return become('tools/release/node_modules/@changesets/cli/bin.js', args);
   },
   lint() {

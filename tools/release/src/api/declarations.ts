@@ -51,10 +51,8 @@ function configure({ owner, types }: Entry, scratch: string): ExtractorConfig {
 function tidy(report: string): string {
   return report
     .slice(report.indexOf('```ts') + '```ts'.length, report.lastIndexOf('```'))
-    .replace(/ ?(@public|\(undocumented\)|\(No @packageDocumentation.*\))/g, (note, _, at: number, text: string) =>
-      /^\s*\/\//.test(text.slice(text.lastIndexOf('\n', at) + 1, at)) ? '' : note,
-    )
-    .replace(/^ *\/\/\n/gm, '')
+    .replace(/^( *\/\/.*) \((undocumented|No @packageDocumentation.*)\)$/gm, '$1')
+    .replace(/^ *\/\/( @public)?\n/gm, '')
     .replace(/\n{3,}/g, '\n\n')
     .trim();
 }

@@ -4,9 +4,13 @@ import { expect, test } from 'vitest';
 import { entry, workspace } from '../workspace.fixture.js';
 import { checkReports, writeReports } from './reports.js';
 
-const inner = (type, comment = '') => `${comment}export interface Deep { size: ${type} }
-  export interface Options { deep: Deep }
-  export interface Unreached {}`;
+const inner = (type, comment = '') => `${comment}export interface Deep {
+    size: ${type};
+}
+export interface Options {
+    deep: Deep;
+}
+export interface Unreached {}`;
 
 test('a report shows what each entry point reaches, and goes stale with a signature but not with a comment', () => {
   const packages = workspace({
