@@ -38,9 +38,9 @@ importers:
       pg:
         specifier: ^8.23.1
         version: 8.23.1
-      pg-copy-streams:
-        specifier: ^7.0.0
-        version: 7.0.0
+      pg-connection-string:
+        specifier: ^2.14.1
+        version: 2.14.1
       re2js:
         specifier: ^2.10.0
         version: 2.10.0
@@ -83,16 +83,6 @@ importers:
         version: 4.1.12(@opentelemetry/api@1.10.0)(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(jiti@2.7.0)(yaml@2.9.1))
 
   packages/artifacts:
-    dependencies:
-      '@kn/llm':
-        specifier: workspace:^
-        version: link:../llm
-      '@kn/rag':
-        specifier: workspace:^
-        version: link:../rag
-      '@kn/validation':
-        specifier: workspace:^
-        version: link:../validation
     devDependencies:
       '@kn/backend-duckdb':
         specifier: workspace:^
@@ -118,12 +108,21 @@ importers:
       '@kn/data':
         specifier: workspace:^
         version: link:../data
+      '@kn/llm':
+        specifier: workspace:^
+        version: link:../llm
       '@kn/migration':
         specifier: workspace:^
         version: link:../migration
+      '@kn/rag':
+        specifier: workspace:^
+        version: link:../rag
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers
+      '@kn/validation':
+        specifier: workspace:^
+        version: link:../validation
 
   packages/backend-duckdb:
     dependencies:
