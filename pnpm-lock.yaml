@@ -298,10 +298,16 @@ importers:
       commander:
         specifier: ^14.0.3
         version: 14.0.3
+      yaml:
+        specifier: ^2.9.1
+        version: 2.9.1
     devDependencies:
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers
+      ajv:
+        specifier: ^8.20.0
+        version: 8.20.0
       better-sqlite3:
         specifier: ^12.11.0
         version: 12.11.1

@@ -5,9 +5,12 @@ import { addEvolve } from './commands/evolve.js';
 import { addInspect } from './commands/inspect.js';
 import { addMove } from './commands/move.js';
 import { addQuery } from './commands/query.js';
+import { addRun } from './commands/run.js';
 import { addValidate } from './commands/validate.js';
 import { addWorker } from './commands/worker.js';
+import { UnknownChoice } from './flags/kinds.js';
 import { EXIT, reportFailure } from './terminal/exit.js';
+import { printable, withoutPasswords } from './terminal/text.js';
 
 const ADDRESSES = `
 Addresses:
@@ -19,8 +22,15 @@ Examples:
   kn move orders.csv shop.db --key id
   kn move shop.db postgres://app@localhost/shop
   kn query 'shop.db#orders' --where "amount > 100" --limit 10
+  kn run nightly.yaml
 
 Exit codes: 0 all is well, 1 failed, 2 wrong usage, 3 finished with rejected rows, invalid records or differences.`;
+
+/** A usage error quotes what was typed, which may be an address. */
+function refuse(text: string): void {
+  process.stderr.write(`${withoutPasswords(printable(text))}\n`);
+  process.exitCode = EXIT.usage;
+}
 
 /** Commands import the libraries only when they run, so that help and usage errors come at once. */
 export async function main(args: readonly string[]): Promise<void> {
@@ -31,8 +41,9 @@ export async function main(args: readonly string[]): Promise<void> {
     .option('--debug', 'show stack traces')
     .configureHelp({ showGlobalOptions: true })
     .addHelpText('after', ADDRESSES)
+    .configureOutput({ outputError: (text) => refuse(text.trimEnd().replace(/\n\((Did you mean .*)\)$/, '. $1')) })
     .exitOverride();
-  for (const add of [addMove, addQuery, addInspect, addDiff, addValidate, addEvolve, addWorker]) add(program);
+  for (const add of [addMove, addRun, addQuery, addInspect, addDiff, addValidate, addEvolve, addWorker]) add(program);
   // A reader that has seen enough, such as `head`, is no failure.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') reportFailure(error, false);
@@ -42,6 +53,8 @@ export async function main(args: readonly string[]): Promise<void> {
     await program.parseAsync(args, { from: 'user' });
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.usage;
+    else if (error instanceof UnknownChoice)
+      refuse(`error: ${error.message} ${(await import('@kn/data/driver')).suggest(error.given, error.choices)}`);
     else reportFailure(error, program.opts().debug === true);
   }
 }

@@ -45,5 +45,5 @@ export function addDiff(program: Command): void {
     .option('--exclude <fields>', 'do not compare these', names)
     .option('--limit <n>', 'list at most this many; all are still counted', count)
     .option('--json', 'print the report as JSON, with the first hundred differences');
-  addFileFlags(command, true).addHelpText('after', EXAMPLES).action(runDiff);
+  addFileFlags(command, 'format').addHelpText('after', EXAMPLES).action(runDiff);
 }

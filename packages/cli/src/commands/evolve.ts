@@ -1,6 +1,8 @@
 import type { EvolutionReport, EvolveOptions, StepReport } from '@kn/migration';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { addFileFlags, type FileFlags, sourceConfig } from '../flags/files.js';
+import { addFlags, flag } from '../flags/flag.js';
+import { oneOf } from '../flags/kinds.js';
 import { EXIT } from '../terminal/exit.js';
 import { interruption } from '../terminal/interrupt.js';
 import { renderTable } from '../terminal/table.js';
@@ -13,12 +15,14 @@ interface EvolveFlags
   readonly json?: boolean;
 }
 
-const EXAMPLES = `
-Examples:
-  kn evolve new split-names
-  kn evolve up 'shop.db#users' --dry-run
-  kn evolve up postgres://app@localhost/shop
-  kn evolve down users.csv --to 0`;
+const EXAMPLES = {
+  new: ['kn evolve new split-names'],
+  status: ['kn evolve status shop.db'],
+  up: ["kn evolve up 'shop.db#users' --dry-run", 'kn evolve up postgres://app@localhost/shop'],
+  down: ["kn evolve down 'shop.db#users'", 'kn evolve down users.csv --to 0'],
+} as const;
+
+const examples = (lines: readonly string[]): string => `\nExamples:\n  ${lines.join('\n  ')}`;
 
 const SAMPLE_WIDTH = 400;
 
@@ -99,16 +103,17 @@ export function addEvolve(program: Command): void {
   const evolve = program
     .command('evolve')
     .description('change the fields of stored records in place, by numbered scripts')
-    .addHelpText('after', EXAMPLES);
-  const add = (name: string, argument: string, description: string): Command =>
+    .addHelpText('after', examples(Object.values(EXAMPLES).flat()));
+  const add = (name: keyof typeof EXAMPLES, argument: string, description: string): Command =>
     evolve
       .command(name)
       .description(description)
       .argument(argument)
       .option('--dir <folder>', 'where the scripts are', 'migrations')
-      .option('--json', 'print the result as JSON');
+      .option('--json', 'print the result as JSON')
+      .addHelpText('after', examples(EXAMPLES[name]));
   add('new', '<name>', 'write a new script').action(runNew);
-  addFileFlags(add('status', '<address>', 'list the scripts, and which are applied'), true).action(runStatus);
+  addFileFlags(add('status', '<address>', 'list the scripts, and which are applied'), 'format').action(runStatus);
   const ways = [
     ['up', 'apply the scripts that are pending', 'stop after this script, given by name or number'],
     ['down', 'revert the script that was applied last', 'revert all after this script; 0 reverts every one'],
@@ -118,13 +123,12 @@ export function addEvolve(program: Command): void {
       .option('--to <script>', to)
       .option('--dry-run', 'show counts and sample records, and write nothing')
       .option('--allow-data-loss', 'take steps that destroy values or records')
-      .option('--accept-edits', 'take applied scripts that were edited or removed as they now are')
-      .addOption(
-        new Option('--assume <state>', 'of an interrupted step, where kn cannot tell').choices([
-          'applied',
-          'unapplied',
-        ]),
-      );
-    addFileFlags(command, true).action((address: string, flags: EvolveFlags) => runSteps(direction, address, flags));
+      .option('--accept-edits', 'take applied scripts that were edited or removed as they now are');
+    addFlags(command, {
+      assume: flag('state', oneOf('applied', 'unapplied'), 'of an interrupted step, where kn cannot tell'),
+    });
+    addFileFlags(command, 'format').action((address: string, flags: EvolveFlags) =>
+      runSteps(direction, address, flags),
+    );
   }
 }

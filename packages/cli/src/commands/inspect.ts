@@ -71,5 +71,5 @@ export function addInspect(program: Command): void {
     .argument('<source>')
     .option('--schema', 'print JSON Schema')
     .option('--json', 'print the description as JSON');
-  addFileFlags(command, true).addHelpText('after', EXAMPLES).action(runInspect);
+  addFileFlags(command, 'format').addHelpText('after', EXAMPLES).action(runInspect);
 }

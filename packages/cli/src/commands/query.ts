@@ -1,7 +1,9 @@
 import type { Query } from '@kn/data';
 import type { Table } from '@kn/migration';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { addFileFlags, type FileFlags, sourceConfig } from '../flags/files.js';
+import { addFlags, flag } from '../flags/flag.js';
+import { oneOf } from '../flags/kinds.js';
 import { count, paths, type SortKey, sortKeys } from '../flags/values.js';
 import { tableLayout } from '../terminal/table.js';
 import { print, printJson, warn } from '../terminal/text.js';
@@ -90,15 +92,9 @@ export function addQuery(program: Command): void {
     .option('--limit <n>', 'the most records to print', count)
     .option('--offset <n>', 'records to pass over first', count)
     .option('--count', 'print only how many there are')
-    .addOption(
-      new Option('--format <format>', 'how to print them (default: table)').choices([
-        'table',
-        'json',
-        'jsonl',
-        'csv',
-        'tsv',
-      ]),
-    )
     .option('--json', 'the same as --format json');
-  addFileFlags(command, false).addHelpText('after', EXAMPLES).action(runQuery);
+  addFlags(command, {
+    format: flag('format', oneOf('table', 'json', 'jsonl', 'csv', 'tsv'), 'how to print them; by default, as a table'),
+  });
+  addFileFlags(command, 'inputFormat').addHelpText('after', EXAMPLES).action(runQuery);
 }

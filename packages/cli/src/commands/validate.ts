@@ -40,5 +40,5 @@ export function addValidate(program: Command): void {
     .argument('<source>')
     .requiredOption('--schema <file>', 'a JSON Schema, or a JS or TS module whose default export is a schema')
     .option('--json', 'print the report as JSON, with the first hundred invalid records');
-  addFileFlags(command, true).addHelpText('after', EXAMPLES).action(runValidate);
+  addFileFlags(command, 'format').addHelpText('after', EXAMPLES).action(runValidate);
 }

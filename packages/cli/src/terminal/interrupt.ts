@@ -19,15 +19,14 @@ export function interruption(onGiveUp: () => void): { signal: AbortSignal; relea
   return { signal: controller.signal, release: () => void process.off('SIGINT', interrupt).off('SIGTERM', interrupt) };
 }
 
-/** The running command as it can be pasted into a shell, with `--resume`. */
-export function resumeCommand(args: readonly string[]): string {
+/** Arguments of `kn` as they can be pasted into a shell, but for their passwords. */
+export function shellCommand(args: readonly string[]): string {
   const quote = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
-  const kept = args.filter((word) => word !== '--resume' && word !== '--restart');
-  return [
-    'kn',
-    ...kept.map((word) =>
-      quote(word.replace(/(:\/\/[^:/@]*):.*@/s, '$1:***@').replace(/([?&]\w*(?:password|key)=)[^&#]*/gi, '$1***')),
-    ),
-    '--resume',
-  ].join(' ');
+  const hide = (word: string): string =>
+    word.replace(/(:\/\/[^:/@]*):.*@/s, '$1:***@').replace(/([?&]\w*(?:password|key)=)[^&#]*/gi, '$1***');
+  return ['kn', ...args.map(hide).map(quote)].join(' ');
+}
+
+export function resumeCommand(args: readonly string[]): string {
+  return shellCommand([...args.filter((word) => word !== '--resume' && word !== '--restart'), '--resume']);
 }

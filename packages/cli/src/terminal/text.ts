@@ -10,6 +10,10 @@ export function printable(text: string): string {
   return text.replace(UNSAFE, (found) => NAMED[found] ?? escaped(found));
 }
 
+export function withoutPasswords(text: string): string {
+  return text.replace(/(:\/\/[^\s:/@]*):\S*@/g, '$1:***@').replace(/([?&]\w{0,16}password=)[^\s&#'"]*/gi, '$1***');
+}
+
 /** With a comma between thousands, in any locale. */
 export function grouped(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(?:\d{3})+$)/g, ',');
