@@ -8,6 +8,7 @@ export { mapperFor } from './database/record-mapper.js';
 export { clearRows } from './engine/clear.js';
 export { isRunning, machineId, pidNamespace } from './engine/processes.js';
 export { writeDistinct } from './engine/write-distinct.js';
+export { suggestFile } from './errors/suggest-file.js';
 export { bindPath, bindQuery } from './query/bind.js';
 export { refsOf } from './query/pushdown.js';
 export { partsOf, type QueryParts } from './query/query.js';

@@ -1,11 +1,12 @@
 import { type BackendConfig, ConfigurationError, Query } from '@kn/data';
 import { type CollectionSchema, checkOptions, fieldNamed, select, suggest } from '@kn/data/driver';
-import { bindQuery, partsOf } from '@kn/data/internal';
+import { bindQuery, partsOf, refsOf } from '@kn/data/internal';
 import { keyOf } from '../shape/options.js';
 import type { Place } from '../source/endpoint.js';
 import { Notebook } from '../source/notebook.js';
 import { namesIn, type Opened, reading, surveyed } from '../source/reading.js';
 import { BULK_SCAN } from '../source/scan.js';
+import { dataFieldsOf, warnOfUnseenFields } from '../source/unseen-fields.js';
 import { compareSides, type Side } from './compare.js';
 import { type Difference, type DiffReport, DiffTally } from './report.js';
 
@@ -41,6 +42,15 @@ function chooseKey(a: CollectionSchema, b: CollectionSchema, options: DiffOption
   return [given, ...own, ['id']].find((key) => key.length > 0 && lacking(key) === undefined) ?? [];
 }
 
+/** A mistyped `select` would compare nothing, and so find any two stores equal. */
+function checkFieldNames({ select: only = [], exclude = [] }: DiffOptions, schemas: readonly CollectionSchema[]): void {
+  const known = new Set(schemas.flatMap(({ fields }) => fields.map(({ name }) => name)));
+  if (known.size === 0 || schemas.some(({ layout }) => layout === 'document')) return;
+  const unknown = [...only, ...exclude].find((name) => !known.has(name));
+  if (unknown !== undefined)
+    throw new ConfigurationError(`Neither side has a field "${unknown}". ${suggest(unknown, known)}`);
+}
+
 /** Which collections to compare with which. A name on one side stands for both, unless the other has its own. */
 async function pairsOf(a: Opened, b: Opened): Promise<[string | undefined, string | undefined][]> {
   const [one, other] = [a.endpoint.collection, b.endpoint.collection];
@@ -66,10 +76,18 @@ async function compareStores(a: Opened, b: Opened, options: DiffOptions): Promis
     if (name === undefined) return { schema: { name: '', layout: 'native', fields: [], key: [] }, batches: () => [] };
     const schema = await surveyed(endpoint, driver, name, notebook, signal);
     const selection = bindQuery(query, schema, false);
+    const named = [...dataFieldsOf(refsOf(selection.filter)), ...(only ?? []), ...exclude];
+    await warnOfUnseenFields(driver, schema, named, notebook, signal);
     return { schema, batches: () => select(driver.collection(schema), selection, { ...BULK_SCAN, signal }) };
   };
-  for (const [first, second] of await pairsOf(a, b)) {
-    const sides = { a: await sideOf(a, first), b: await sideOf(b, second) };
+  const pairs: { first?: string; second?: string; sides: { a: Side; b: Side } }[] = [];
+  for (const [first, second] of await pairsOf(a, b))
+    pairs.push({ first, second, sides: { a: await sideOf(a, first), b: await sideOf(b, second) } });
+  checkFieldNames(
+    options,
+    pairs.flatMap(({ sides }) => [sides.a.schema, sides.b.schema]),
+  );
+  for (const { first, second, sides } of pairs) {
     const collection = (first ?? second) as string;
     const key = chooseKey(sides.a.schema, sides.b.schema, options);
     const counts = tally.start(collection, key, first === undefined ? 'b' : second === undefined ? 'a' : undefined);

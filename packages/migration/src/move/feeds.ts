@@ -1,13 +1,15 @@
 import type { CollectionSchema } from '@kn/data/driver';
+import { bindQuery } from '@kn/data/internal';
 import { Cursor } from '../resume/cursor.js';
 import { placeOf } from '../resume/fingerprint.js';
 import type { Journal } from '../resume/journal.js';
 import { CheckpointOutdated } from '../resume/position.js';
-import { checkFieldNames } from '../shape/columns.js';
-import type { Feed, FeedSetup } from '../shape/feed.js';
+import { checkFieldNames, documentFieldsOf } from '../shape/columns.js';
+import { type Feed, type FeedSetup, queryOf } from '../shape/feed.js';
 import { openFeed } from '../shape/record-feed.js';
 import { type Opened, surveyed } from '../source/reading.js';
 import { BULK_SCAN } from '../source/scan.js';
+import { warnOfUnseenFields } from '../source/unseen-fields.js';
 import type { Move } from './context.js';
 import { holdsRows, type Route } from './plan.js';
 import { type Naming, storedIn } from './routes.js';
@@ -86,6 +88,10 @@ export class Feeds {
     const sources: CollectionSchema[] = [];
     for (const { from } of namings) sources.push(await surveyed(endpoint, driver, from, notebook, settings.signal));
     checkFieldNames(settings, sources);
+    for (const source of sources.filter(({ layout }) => layout === 'document')) {
+      const names = documentFieldsOf(settings, bindQuery(queryOf(settings), source, false).filter);
+      await warnOfUnseenFields(driver, source, names, notebook, settings.signal);
+    }
     const routes: Route[] = [];
     for (const [index, naming] of namings.entries()) {
       const route = await this.#route(naming, sources[index] as CollectionSchema, journal);

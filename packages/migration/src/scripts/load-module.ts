@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { ConfigurationError, KnError, type RecordSchema } from '@kn/data';
 import { locateError, messageOf, parseJson } from '@kn/data/driver';
+import { suggestFile } from '@kn/data/internal';
 import { Schema } from '@kn/validation';
 import { type Transform, transformFunction } from '../transform/transform.js';
 
@@ -11,7 +12,7 @@ const LENT = ['@kn/data', '@kn/data/driver', '@kn/validation', '@kn/migration'];
 
 function checkExists(path: string): string {
   if (existsSync(path)) return resolve(path);
-  throw new ConfigurationError(`There is no file ${path}. Check the path.`);
+  throw new ConfigurationError(`There is no file ${path}. Check the path.${suggestFile(path)}`);
 }
 
 /** Runs a JavaScript or TypeScript module that the user named, and returns its exports. */

@@ -1,8 +1,9 @@
 import { ConfigurationError, type Field } from '@kn/data';
-import { type CollectionSchema, fieldNamed, segmentsOf, suggest } from '@kn/data/driver';
-import { bindPath } from '@kn/data/internal';
+import { type CollectionSchema, type Filter, fieldNamed, segmentsOf, suggest } from '@kn/data/driver';
+import { bindPath, refsOf } from '@kn/data/internal';
+import { dataFieldsOf } from '../source/unseen-fields.js';
 import { parseCast } from './casts.js';
-import type { ShapeOptions } from './options.js';
+import { keyOf, type ShapeOptions } from './options.js';
 import type { Column } from './parcel.js';
 
 /** Refuses a name in `exclude`, `rename` or `cast` that none of the collections has. */
@@ -20,6 +21,15 @@ export function checkFieldNames(options: ShapeOptions, schemas: readonly Collect
   if (unknown && schemas.length > 0) {
     throw new ConfigurationError(`There is no field "${unknown[1]}" to ${unknown[0]}. ${suggest(unknown[1], known)}`);
   }
+}
+
+/** The source's fields that the options name, in a collection of documents. */
+export function documentFieldsOf(options: ShapeOptions & { cursor?: string }, filter: Filter | undefined): string[] {
+  const { select = [], exclude = [], rename = {}, cast = {}, cursor = [], transform, schema } = options;
+  const renamed = Object.values(rename);
+  const later = [...Object.keys(cast), ...(transform || schema ? [] : keyOf(options))];
+  const read = [dataFieldsOf(refsOf(filter)), select, exclude, Object.keys(rename), cursor];
+  return [...read.flat(), ...later.filter((name) => !renamed.includes(name))];
 }
 
 /** The keys, indexes and foreign keys of a schema whose fields were renamed or dropped. `names` has the survivors. */

@@ -3,12 +3,13 @@ import {
   type BackendConfig,
   ConfigurationError,
   type Database,
+  KnError,
   type RecordSchema,
   type Store,
   type SyncDatabase,
 } from '@kn/data';
 import { type CollectionSchema, type ConnectOptions, run, type StoreDriver } from '@kn/data/driver';
-import { backendOf, Connection, internalsOf } from '@kn/data/internal';
+import { backendOf, Connection, internalsOf, parseAddress, suggestFile } from '@kn/data/internal';
 
 /** An address, a backend, or something already open, which is left open. */
 export type Place = string | Backend | Store | Pick<Database | SyncDatabase, 'info' | 'close'>;
@@ -29,6 +30,16 @@ export interface Endpoint {
 
 export const FOR_READING: ConnectOptions = { readOnly: true, mustExist: true };
 
+async function connect(backend: Backend, place: Place, options: ConnectOptions): Promise<StoreDriver> {
+  try {
+    return await backend.connect(options);
+  } catch (error) {
+    if (typeof place === 'string' && KnError.is(error) && error.code === 'COLLECTION_NOT_FOUND')
+      error.message += suggestFile(parseAddress(place).location);
+    throw error;
+  }
+}
+
 export async function openEndpoint(
   place: Place,
   config: BackendConfig | undefined,
@@ -43,7 +54,7 @@ export async function openEndpoint(
     return { connection, driver, collection, schema, validator, borrowed: true, close: async () => undefined };
   }
   const backend = await run(backendOf(place as string | Backend, config, false));
-  const connection = new Connection(await backend.connect(options));
+  const connection = new Connection(await connect(backend, place, options));
   const { driver } = connection;
   const close = async (): Promise<void> => connection.close();
   return { connection, driver, collection: backend.collection ?? driver.only, borrowed: false, close };

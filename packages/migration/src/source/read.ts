@@ -16,11 +16,12 @@ import {
   run,
   select,
 } from '@kn/data/driver';
-import { bindPath, bindQuery, partsOf, withKey } from '@kn/data/internal';
+import { bindPath, bindQuery, partsOf, refsOf, withKey } from '@kn/data/internal';
 import type { Place } from './endpoint.js';
 import { Notebook } from './notebook.js';
 import { type Opened, readingOne, surveyed } from './reading.js';
 import { BULK_SCAN } from './scan.js';
+import { dataFieldsOf, warnOfUnseenFields } from './unseen-fields.js';
 
 export interface ReadTableOptions {
   query?: Query<never> | Query;
@@ -102,8 +103,16 @@ export async function readTable<T>(
 ): Promise<T> {
   checkOptions(options, { query: 'object', config: 'object', onWarning: 'function', signal: 'object' }, 'readTable');
   return readingOne(place, options.config, async (opened, name) => {
-    const found = await surveyed(opened.endpoint, opened.driver, name, new Notebook(options.onWarning), options.signal);
+    const notebook = new Notebook(options.onWarning);
+    const found = await surveyed(opened.endpoint, opened.driver, name, notebook, options.signal);
     const schema = found.key.length === 0 && fieldNamed(found.fields, 'id') ? withKey(found, ['id']) : found;
+    if (options.onWarning) {
+      const parts = partsOf(options.query as Query | undefined);
+      const { filter, sort } = bindQuery(parts, schema);
+      const picked = parts.select?.map((path) => bindPath(path, schema)) ?? [];
+      const names = dataFieldsOf([...refsOf(filter), ...sort.map(({ ref }) => ref), ...picked]);
+      await warnOfUnseenFields(opened.driver, schema, names, notebook, options.signal);
+    }
     return work(tableOf(opened, schema, options));
   });
 }
