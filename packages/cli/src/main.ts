@@ -32,6 +32,16 @@ function refuse(text: string): void {
   process.exitCode = EXIT.usage;
 }
 
+/** Commander's message on one line, and never without a way forward. */
+function withAdvice(text: string): string {
+  const [, problem, suggestion] = /^(.*)\n\((Did you mean .*)\)$/s.exec(text) ?? [];
+  if (suggestion) return `${problem}. ${suggestion}`;
+  const [, long] = /^error: unknown option '-(\w[\w-]+)'$/.exec(text) ?? [];
+  if (long) return `${text}. A flag starts with two dashes: --${long}`;
+  if (/^error: option .* is invalid/.test(text)) return text;
+  return `${text.replace(/\.$/, '')}. Add --help to see what there is.`;
+}
+
 /** Commands import the libraries only when they run, so that help and usage errors come at once. */
 export async function main(args: readonly string[]): Promise<void> {
   const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
@@ -41,7 +51,7 @@ export async function main(args: readonly string[]): Promise<void> {
     .option('--debug', 'show stack traces')
     .configureHelp({ showGlobalOptions: true })
     .addHelpText('after', ADDRESSES)
-    .configureOutput({ outputError: (text) => refuse(text.trimEnd().replace(/\n\((Did you mean .*)\)$/, '. $1')) })
+    .configureOutput({ outputError: (text) => refuse(withAdvice(text.trimEnd())) })
     .exitOverride();
   for (const add of [addMove, addRun, addQuery, addInspect, addDiff, addValidate, addEvolve, addWorker]) add(program);
   // A reader that has seen enough, such as `head`, is no failure.
@@ -50,7 +60,9 @@ export async function main(args: readonly string[]): Promise<void> {
     process.exit();
   });
   try {
-    await program.parseAsync(args, { from: 'user' });
+    // Commander would answer `help mvoe` with the general help, and no suggestion.
+    const isUnknownTopic = args[0] === 'help' && args[1] && !program.commands.some((one) => one.name() === args[1]);
+    await program.parseAsync(isUnknownTopic && args[1] !== 'help' ? args.slice(1) : args, { from: 'user' });
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.usage;
     else if (error instanceof UnknownChoice)

@@ -53,7 +53,7 @@ const picked = (flags: FileFlags, table: object): BackendConfig =>
 
 /** Whether an address is of files, and if so whether its name leaves their format open. */
 async function kindOfAddress(address: string): Promise<'other' | 'named' | 'folder' | 'unnamed'> {
-  const { backend, location } = (await import('@kn/data/driver')).parseAddress(address);
+  const { backend, location } = (await import('@kn/data/internal')).parseAddress(address);
   if (
     /\.(?:(?:csv|tsv|json|jsonl|ndjson)(?:\.gz)?|parquet|xlsx)$/i.test(location) &&
     (backend === 'file' || backend === 's3')

@@ -14,10 +14,11 @@ export const isResumable = ({ rollback, dryRun, queue }: MoveFlags): boolean =>
 
 /** Turns flags into a call of the libraries. It finds every mistake that shows without opening a store. */
 export async function prepareMove(source: string, target: string, flags: MoveFlags): Promise<PreparedMove> {
-  const [migration, { ConfigurationError, RetryPolicy }, { backendOf, run }] = await Promise.all([
+  const [migration, { ConfigurationError, RetryPolicy }, { run }, { backendOf }] = await Promise.all([
     import('@kn/migration'),
     import('@kn/data'),
     import('@kn/data/driver'),
+    import('@kn/data/internal'),
   ]);
   const { queue, partitions, lease, transform, schema, lookback, checkpointEvery, retries, ...others } = flags;
   const isOfFiles = (name: string): boolean => name in FILE_FLAGS || name === 'format' || name === 'pretty';

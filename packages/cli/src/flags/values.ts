@@ -48,6 +48,9 @@ export type SortKey = readonly [path: string[], order: 'asc' | 'desc'];
 export function sortKeys(text: string, before: readonly SortKey[] = []): SortKey[] {
   const keys = splitOutside(text, ',').map((part): SortKey => {
     const [, field = '', order = 'asc'] = /^(.*?)(?::(asc|desc))?\s*$/is.exec(part) ?? [];
+    // Other words after a colon belong to a name, as in `dc:title`.
+    const [, slip] = /:(a[sc]{1,2}|d[esc]{2,3}|(?:a|de)scending)$/i.exec(field) ?? [];
+    if (slip) throw new InvalidArgumentError(`Did you mean ":${/^a/i.test(slip) ? 'asc' : 'desc'}"?`);
     return [pathOf(field), order.toLowerCase() as 'asc' | 'desc'];
   });
   return [...before, ...keys];

@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { suggestFile } from '@kn/data/internal';
 import { JobError } from './problems.js';
 
 const MAX_BYTES = 256 * 1024;
@@ -13,7 +14,10 @@ function bytesOf(path: string): Buffer {
       : 'This is no regular file. Name a YAML or JSON file.';
   } catch (error) {
     const { code, message: reason } = error as NodeJS.ErrnoException;
-    message = code === 'ENOENT' ? 'There is no such file. Check the path.' : `It cannot be read: ${reason}.`;
+    message =
+      code === 'ENOENT'
+        ? `There is no such file. Check the path.${suggestFile(path)}`
+        : `It cannot be read: ${reason}.`;
   }
   throw new JobError({ message });
 }

@@ -1,6 +1,7 @@
 import { basename, dirname, resolve } from 'node:path';
 import { KnError } from '@kn/data';
-import { parseAddress, suggest } from '@kn/data/driver';
+import { suggest } from '@kn/data/driver';
+import { parseAddress } from '@kn/data/internal';
 import { checkMoveOptions } from '@kn/migration';
 import type { MoveFlags } from '../flags/move.js';
 import { isResumable, type PreparedMove, prepareMove } from '../flags/prepare-move.js';
