@@ -2,7 +2,6 @@ import { KnError, SerializationError, type Value, type ValueObject } from '@kn/d
 import {
   applyTags,
   checkFormat,
-  collectTags,
   isValueObject,
   locateError,
   parseJson,
@@ -54,9 +53,9 @@ export async function* entriesOf(path: string): AsyncGenerator<Entry> {
 /** What `JSON.stringify` carries whole. The compiled form keeps its own keys behind `_`, which no field starts with. */
 export function jsonOfBank(bank: ArtifactBank, compiled: boolean): ValueObject {
   if (!compiled) return bank.toJSON();
-  const data = bank.compile();
-  const types = collectTags(data);
-  return { _format: FORMAT, ...(toTaggedJson({ data }).data as ValueObject), ...(types && { _types: types }) };
+  const { data, types } = toTaggedJson({ data: bank.compile() });
+  const tags = Object.entries(types ?? {}).map(([pointer, tag]) => [pointer.slice('/data'.length), tag]);
+  return { _format: FORMAT, ...(data as ValueObject), ...(tags.length > 0 && { _types: Object.fromEntries(tags) }) };
 }
 
 /** A list that holds nothing but objects is a section, and anything else a field. */

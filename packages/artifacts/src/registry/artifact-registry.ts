@@ -7,7 +7,7 @@ import { readShape } from '../forms/shape.js';
 import type { RubricEvaluation } from '../rubrics/evaluation.js';
 import { RubricExecutor } from '../rubrics/executor.js';
 import { RubricRegistry, rubricList } from '../rubrics/rubric-registry.js';
-import { collect } from '../storage/shelf.js';
+import { collect, database } from '../storage/shelf.js';
 import { ArtifactStore, missingArtifact } from './artifact-store.js';
 import { type ArtifactHook, Hooks } from './hooks.js';
 import { moveByHand, type Parts, revise } from './lifecycle.js';
@@ -52,7 +52,7 @@ export class ArtifactRegistry {
   ): Promise<ArtifactRegistry> {
     const shape = { artifactTypes: options.typeList, schemas: optional(object), rubrics: rubricList };
     const { artifactTypes, schemas, rubrics } = readShape(config, shape, 'the config of ArtifactRegistry');
-    object(given, 'The second argument of fromConfig, { db },');
+    database(given?.db, 'The "db" in fromConfig(config, { db })');
     const allSchemas = { ...schemas, ...given.schemas } as options.ArtifactRegistryOptions['schemas'];
     const registry = new ArtifactRegistry({ ...given, typeDefinitions: artifactTypes, schemas: allSchemas });
     for (const rubric of rubrics) await registry.rubricRegistry.register(rubric);

@@ -28,13 +28,20 @@ export class CreateArtifactTool extends ArtifactTool<CreateArguments> {
   }
 
   async executeWithContext(context: ToolExecutionContext, given: CreateArguments): Promise<ValueObject> {
-    const { artifact_type: artifactType = 'content', ...fields } = given;
+    const { artifact_type: artifactType = 'content', name, content, tags } = given;
     const { conversationId, clientId, signal } = context;
     const provenance = createProvenance(actorOf(context, this.name), 'llm_assisted', {
       creationContext: snakeOf({ conversationId, clientId }),
       toolChain: [{ toolName: this.name }],
     });
-    const { id, status, name, version } = await this.registry.create({ ...fields, artifactType, provenance, signal });
+    const { id, status, version } = await this.registry.create({
+      artifactType,
+      name,
+      content,
+      tags,
+      provenance,
+      signal,
+    });
     return { artifact_id: id, status, name, version, message: `The artifact is stored. Its status is ${status}.` };
   }
 }
@@ -61,8 +68,7 @@ export class UpdateArtifactTool extends ArtifactTool<UpdateArguments> {
   }
 
   async executeWithContext(context: ToolExecutionContext, given: UpdateArguments): Promise<ValueObject> {
-    const { content: newContent, ...fields } = given;
-    const revision = { artifactId: fields.artifact_id, reason: fields.reason, newContent };
+    const revision = { artifactId: given.artifact_id, reason: given.reason, newContent: given.content };
     const { id, version, status } = await this.registry.revise({
       ...revision,
       triggeredBy: actorOf(context, this.name),
