@@ -1,12 +1,5 @@
 import { KnError, SerializationError, type Value, type ValueObject } from '@kn/data';
-import {
-  applyTags,
-  checkFormat,
-  isValueObject,
-  locateError,
-  parseJson,
-  toTaggedJson,
-} from '@kn/data/driver';
+import { applyTags, checkFormat, isValueObject, locateError, parseJson, toTaggedJson } from '@kn/data/driver';
 import { ArtifactBank } from '../banks/artifact-bank.js';
 import { FORMAT } from '../forms/stored-form.js';
 import { textOf } from './file-text.js';

@@ -31,7 +31,7 @@ export function unseal<T>(kind: Kind, stored: ValueObject, what: string, read: (
   try {
     return read(fields);
   } catch (cause) {
-    if (!KnError.is(cause) || cause.code === 'SERIALIZATION') throw cause;
+    if (!KnError.is(cause) || cause.code === 'NEWER_FORMAT') throw cause;
     throw new SerializationError(`${what} is damaged. ${cause.message}`, { cause });
   }
 }
