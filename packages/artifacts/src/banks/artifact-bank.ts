@@ -1,4 +1,4 @@
-import { ConfigurationError, RecordValidationError, type SyncDatabase, type Value, type ValueObject } from '@kn/data';
+import { ConfigurationError, RecordValidationError, type Value, type ValueObject } from '@kn/data';
 import { cloneValue, showValue, suggest, toTaggedJson } from '@kn/data/driver';
 import { ArtifactError } from '../errors.js';
 import {
@@ -17,7 +17,6 @@ import {
 } from '../forms/fields.js';
 import { readShape } from '../forms/shape.js';
 import { FORMAT, fromJson } from '../forms/stored-form.js';
-import { syncDatabase } from './bank-storage.js';
 import { load, locks, MemoryBank } from './memory-bank.js';
 
 export interface ArtifactBankOptions {
@@ -64,9 +63,8 @@ export class ArtifactBank {
   }
 
   /** From `{ name, fields, sections }`, where each section is the config of a `MemoryBank`. Keys may be snake_case. */
-  static fromConfig(config: object, options: { db?: SyncDatabase } = {}): ArtifactBank {
-    const { db } = readShape(options, { db: optional(syncDatabase) }, 'the options of fromConfig');
-    const sections = mapOf((given, where, name) => new MemoryBank(name, { ...object(given ?? {}, where), db }));
+  static fromConfig(config: object): ArtifactBank {
+    const sections = mapOf((given, where, name) => new MemoryBank(name, object(given ?? {}, where)));
     const read = readShape(config, { name: word, fields: extras, sections }, 'the config of ArtifactBank');
     const fieldDefs = read.fields as ArtifactBankOptions['fieldDefs'];
     return new ArtifactBank({ name: read.name, fieldDefs, sections: Object.fromEntries(read.sections) });

@@ -32,9 +32,12 @@ function textOfBank(given: unknown, compiled: boolean, indent?: number): string 
 /** The format versions in a file, as far as it can be made out. A damaged file may be replaced. */
 async function* formatsIn(path: string): AsyncGenerator<unknown> {
   let splitter = new Splitter(path);
+  let atLineStart = true;
   for await (const part of textOf(path, true)) {
     // By lines, so that what follows a damaged one is still looked at.
     for (const line of part.split(/(?<=\n)/)) {
+      if (atLineStart && line.startsWith('{')) splitter = new Splitter(path);
+      atLineStart = line.endsWith('\n');
       try {
         for (const { text } of splitter.push(line)) yield formatOf(parseJson(text) as ValueObject);
       } catch (error) {

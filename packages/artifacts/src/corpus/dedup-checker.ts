@@ -90,7 +90,7 @@ export class DedupChecker {
       if (!stored) continue;
       if (model !== (this.#embedder?.embeddingModel ?? null) || stored.length !== vector.length) {
         throw new EmbeddingMismatchError(
-          `The vector of ${showValue(recordId)} comes from another model (${model ?? 'unnamed'}). Use that one, or register the items again.`,
+          `The vector of ${showValue(recordId)} comes from another model (${model ?? 'unnamed'}). Use that one, or register the items again with an embedder whose embeddingModel has a new name.`,
         );
       }
       const score = cosine(vector, stored);
