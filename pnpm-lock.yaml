@@ -585,6 +585,9 @@ importers:
 
   tools/bench:
     dependencies:
+      '@elastic/elasticsearch':
+        specifier: ^8.19.2
+        version: 8.19.2
       '@kn/backend-duckdb':
         specifier: workspace:^
         version: link:../../packages/backend-duckdb

@@ -1,6 +1,8 @@
 /** Each takes the arguments after its name. */
 const BENCHMARKS: Readonly<Record<string, (args: string[]) => Promise<void>>> = {
   moves: async (args) => (await import('./moves/moves.js')).benchMoves(args),
+  scaling: async (args) => (await import('./scaling/scaling.js')).benchScaling(args),
+  costs: async (args) => (await import('./scaling/costs.js')).benchCosts(args),
   validation: async () => (await import('./validation/validation.js')).benchValidation(),
   cluster: async (args) => (await import('./cluster/cluster.js')).benchCluster(args),
   kv: async () => (await import('./kv/kv.js')).benchKv(),

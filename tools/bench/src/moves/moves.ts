@@ -1,14 +1,11 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { fetchServer, startServer } from '@kn/test-servers';
+import { startServer } from '@kn/test-servers';
+import { chosen, inArena } from './arena.js';
 import { DATASETS } from './datasets.js';
-import { isolate } from './isolation.js';
-import { installPeers } from './peers.js';
-import { type Cost, measure, median } from './processes.js';
+import { race } from './race.js';
 import { chart, type Result, TABLE_HEAD, tableRow } from './results.js';
-import { nameOf, ROUTES, type Route } from './routes.js';
+import { nameOf, ROUTES, type Route, usesElasticsearch } from './routes.js';
 import { Site } from './site.js';
 
 const OPTIONS = {
@@ -20,39 +17,15 @@ const OPTIONS = {
   chart: { type: 'string' },
 } as const;
 
-function chosen<T>(given: string, known: readonly (readonly [string, T])[]): [string, T][] {
-  return given.split(',').map((name) => {
-    const found = known.find(([candidate]) => candidate === name);
-    if (found) return [name, found[1]];
-    throw new Error(`"${name}" is unknown. Choose from: ${known.map(([candidate]) => candidate).join(', ')}.`);
-  });
-}
-
-/** The tools take turns, so that a slow minute of the machine's is shared by all. Every result is checked. */
-function race(site: Site, route: Route, runs: number, only: readonly string[] | undefined): Result {
-  const all = Object.entries(
-    route.tools(site.address(route.from, 'source'), site.address(route.to, 'target'), site.dataset),
-  );
-  const tools = all.filter(([tool]) => tool === 'kn' || (only?.includes(tool) ?? true));
-  const samples = new Map<string, Cost[]>(tools.map(([tool]) => [tool, []]));
-  for (let run = 0; run < runs; run++) {
-    for (const [tool, command] of tools.filter(([name]) => samples.has(name))) {
-      site.reset();
-      try {
-        samples.get(tool)?.push(measure(command));
-        site.check(route.to, tool, tool === 'sqlite3');
-      } catch (error) {
-        if (tool === 'kn') throw error;
-        samples.delete(tool);
-        console.error(`${tool} is left out of ${nameOf(route)}: ${(error as Error).message.slice(-300)}`);
-      }
-    }
+/** The server runs only for its own routes, since even an idle one takes time from the others. */
+async function withElasticsearch(site: Site, work: () => void): Promise<void> {
+  const server = await startServer('elasticsearch', { durable: true });
+  try {
+    site.join(server.url);
+    work();
+  } finally {
+    await server.stop();
   }
-  const middle = (costs: Cost[]): Cost => ({
-    seconds: median(costs.map(({ seconds }) => seconds)),
-    megabytes: median(costs.map(({ megabytes }) => megabytes)),
-  });
-  return { route, costs: Object.fromEntries([...samples].map(([tool, costs]) => [tool, middle(costs)])) };
 }
 
 /** Races `kn move` against its peers as whole processes, and prints a Markdown table for each dataset. */
@@ -62,32 +35,26 @@ export async function benchMoves(args: string[]): Promise<void> {
   const routes = chosen(
     values.routes,
     ROUTES.map((route) => [nameOf(route), route] as const),
+  ).map(([, route]) => route);
+  const searching = routes.filter(usesElasticsearch);
+  await inArena(
+    ['moves', ...args],
+    searching.length > 0 ? ['postgres', 'elasticsearch'] : ['postgres'],
+    async (arena) => {
+      for (const [index, [name, dataset]] of datasets.entries()) {
+        const site = new Site(arena, dataset, Math.round(Number(values.rows) * dataset.share));
+        const caption = `${site.rows.toLocaleString('en-US')} rows of ${name}`;
+        console.log(`\n${caption}, median of ${values.runs}\n\n${TABLE_HEAD}`);
+        const run = (route: Route): Result => {
+          const result = race(site, route, Number(values.runs), values.tools?.split(','));
+          console.log(tableRow(result));
+          return result;
+        };
+        const results = routes.filter((route) => !usesElasticsearch(route)).map(run);
+        if (values.chart !== undefined && index === 0)
+          writeFileSync(values.chart, chart(results, `${caption}: kn and the fastest peer`));
+        if (searching.length > 0) await withElasticsearch(site, () => searching.forEach(run));
+      }
+    },
   );
-  const prepare = async (): Promise<void> => {
-    installPeers();
-    await fetchServer('postgres');
-  };
-  if (!(await isolate(prepare, ['moves', ...args]))) return;
-  const server = await startServer('postgres', { durable: true });
-  const folder = mkdtempSync(join(tmpdir(), 'kn-bench-'));
-  try {
-    console.log(
-      `${cpus().length} cores of ${cpus()[0]?.model}, Node ${process.versions.node}, median of ${values.runs}`,
-    );
-    for (const [index, [name, dataset]] of datasets.entries()) {
-      const site = new Site(server.url, folder, dataset, Math.round(Number(values.rows) * dataset.share));
-      const caption = `${site.rows.toLocaleString('en-US')} rows of ${name}`;
-      console.log(`\n${caption}\n\n${TABLE_HEAD}`);
-      const results = routes.map(([, route]) => {
-        const result = race(site, route, Number(values.runs), values.tools?.split(','));
-        console.log(tableRow(result));
-        return result;
-      });
-      if (values.chart !== undefined && index === 0)
-        writeFileSync(values.chart, chart(results, `${caption}: kn and the fastest peer`));
-    }
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-    await server.stop();
-  }
 }

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import type { Dataset } from './datasets.js';
 import { type Command, execute } from './processes.js';
 
 const DUCKDB = '1.5.5';
@@ -83,6 +84,32 @@ export function attach(engine: 'postgres' | 'sqlite', address: string, name: str
     `${engine}_scanner.duckdb_extension`,
   );
   return `LOAD ${literal(extension)}; ATTACH ${literal(address)} AS ${name} (TYPE ${engine});`;
+}
+
+/** The mappings that kn gives these kinds when it reads them from JSON. */
+const MAPPINGS = {
+  integer: { type: 'long' },
+  text: { type: 'keyword', ignore_above: 8191 },
+  money: { type: 'double' },
+  time: { type: 'keyword' },
+  json: { type: 'object', enabled: false },
+} as const;
+
+export function elasticPeer(
+  action: 'load' | 'dump' | 'check' | 'drop',
+  index: string,
+  file = '',
+  data?: Dataset,
+): Command {
+  const properties = Object.fromEntries(data?.columns.map(([name, kind]) => [name, MAPPINGS[kind]]) ?? []);
+  return [
+    process.execPath,
+    join(import.meta.dirname, 'elastic-peer.js'),
+    action,
+    index,
+    file,
+    JSON.stringify(properties),
+  ];
 }
 
 export function apitap(source: string, target: string, table: string): Command {

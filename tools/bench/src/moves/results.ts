@@ -15,11 +15,12 @@ const TITLES: Readonly<Record<Engine, string>> = {
   csv: 'CSV',
   jsonl: 'JSONL',
   parquet: 'Parquet',
+  elasticsearch: 'Elasticsearch',
 };
 
-const titleOf = ({ from, to }: Route): string => `${TITLES[from]} → ${TITLES[to]}`;
+export const titleOf = ({ from, to }: Pick<Route, 'from' | 'to'>): string => `${TITLES[from]} → ${TITLES[to]}`;
 
-const shown = ({ seconds, megabytes }: Cost): string => `${seconds.toFixed(2)} s, ${Math.round(megabytes)} MB`;
+export const shown = ({ seconds, megabytes }: Cost): string => `${seconds.toFixed(2)} s, ${Math.round(megabytes)} MB`;
 
 function peersOf({ costs }: Result): [string, Cost][] {
   return Object.entries(costs)

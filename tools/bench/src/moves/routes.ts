@@ -1,5 +1,5 @@
 import { createTable, type Dataset, KINDS } from './datasets.js';
-import { apitap, attach, duckdb, kn, literal, psql } from './peers.js';
+import { apitap, attach, duckdb, elasticPeer, kn, literal, psql } from './peers.js';
 import type { Command } from './processes.js';
 import type { Engine } from './site.js';
 
@@ -126,6 +126,24 @@ export const ROUTES: readonly Route[] = [
       DuckDB: duckdb(`COPY (FROM ${readCsv(source, dataset)}) TO ${literal(target)}`),
     }),
   },
+  {
+    from: 'jsonl',
+    to: 'elasticsearch',
+    tools: (source, target, dataset) => ({
+      kn: kn('move', source, target, '--key', 'id'),
+      'bulk helper': elasticPeer('load', target, source, dataset),
+    }),
+  },
+  {
+    from: 'elasticsearch',
+    to: 'jsonl',
+    tools: (source, target) => ({
+      kn: kn('move', source, target),
+      'scroll helper': elasticPeer('dump', source, target),
+    }),
+  },
 ];
+
+export const usesElasticsearch = ({ from, to }: Route): boolean => from === 'elasticsearch' || to === 'elasticsearch';
 
 export const nameOf = ({ from, to }: Route): string => `${from}-${to}`;

@@ -1,10 +1,11 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Arena } from './arena.js';
 import { createTable, type Dataset, KINDS } from './datasets.js';
-import { attach, duckdb, literal, psql } from './peers.js';
+import { attach, duckdb, elasticPeer, literal, psql } from './peers.js';
 import { execute } from './processes.js';
 
-export type Engine = 'postgres' | 'sqlite' | 'duckdb' | 'csv' | 'jsonl' | 'parquet';
+export type Engine = 'postgres' | 'sqlite' | 'duckdb' | 'csv' | 'jsonl' | 'parquet' | 'elasticsearch';
 
 const ENDINGS = { sqlite: 'db', duckdb: 'duckdb', csv: 'csv', jsonl: 'jsonl', parquet: 'parquet' } as const;
 
@@ -13,20 +14,29 @@ export class Site {
   readonly #server: string;
   readonly #folder: string;
   readonly #expected: string;
+  #elasticsearch: string | undefined;
 
   constructor(
-    server: string,
-    folder: string,
+    { postgres, folder }: Arena,
     readonly dataset: Dataset,
     readonly rows: number,
   ) {
-    this.#server = server;
+    this.#server = postgres;
     this.#folder = folder;
     this.#fill();
     this.#expected = this.#checksum('postgres', 'source');
   }
 
+  /** Adds an Elasticsearch, and fills its source. */
+  join(elasticsearch: string): void {
+    this.#elasticsearch = elasticsearch;
+    execute(
+      elasticPeer('load', this.address('elasticsearch', 'source'), this.address('jsonl', 'source'), this.dataset),
+    );
+  }
+
   address(engine: Engine, side: 'source' | 'target'): string {
+    if (engine === 'elasticsearch') return `${this.#elasticsearch}#${side}`;
     return engine === 'postgres'
       ? this.#server.replace(/\/[^/]*$/, `/${side}`)
       : join(this.#folder, side, `t.${ENDINGS[engine]}`);
@@ -67,6 +77,7 @@ export class Site {
   /** An empty target, with nothing left for the server or the disk to catch up on during the next run. */
   reset(): void {
     this.#renew('target');
+    if (this.#elasticsearch) execute(elasticPeer('drop', this.address('elasticsearch', 'target')));
     execute(psql(this.#server, 'CHECKPOINT'));
     execute(['sync']);
   }
@@ -110,7 +121,9 @@ export class Site {
 
   /** Throws unless the target has the source's rows and, where it can have one, its key. */
   check(engine: Engine, tool: string, blankIsNull: boolean): void {
-    const found = this.#checksum(engine, 'target', blankIsNull);
+    const indexed = engine === 'elasticsearch';
+    if (indexed) execute(elasticPeer('check', this.address(engine, 'target'), this.address('jsonl', 'target')));
+    const found = this.#checksum(indexed ? 'jsonl' : engine, 'target', blankIsNull);
     if (found !== this.#expected)
       throw new Error(`${tool} wrote other rows: ${found.trim()}, not ${this.#expected.trim()}.`);
     if (!this.#hasKey(engine)) throw new Error(`${tool} left out the primary key.`);
