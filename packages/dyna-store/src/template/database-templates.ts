@@ -1,6 +1,6 @@
 import { ConcurrencyError, ConfigurationError, type Database, DataRecord, KnError } from '@kn/data';
 import { internalsOf } from '@kn/data/internal';
-import { canonicalJson, type Metadata, type MetadataId } from './template.js';
+import { canonicalJson, type Metadata, type MetadataId, refuseNewer } from './template.js';
 
 export function checkTemplateDatabase(database: Database): void {
   if (!internalsOf(database)?.schema) {
@@ -29,6 +29,7 @@ export async function saveTemplate(database: Database, id: MetadataId, metadata:
     }
   }
   if (canonicalJson(stored) === canonicalJson(metadata)) return;
+  if (stored) refuseNewer(id, stored);
   throw new ConcurrencyError(
     `The record "${id}" in "${database.info.name}" is not the template that its id names. If it was edited, restore or delete it.`,
     { id },

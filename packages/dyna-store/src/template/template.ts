@@ -44,6 +44,10 @@ const digestOf = (metadata: Metadata): Buffer => createHash('sha256').update(can
 
 export const contentId = (metadata: Metadata): MetadataId => digestToBase62(digestOf(metadata), ID_DIGITS);
 
+export function refuseNewer(id: MetadataId, { [FORMAT_KEY]: format }: Metadata): void {
+  if (typeof format === 'number' && format > FORMAT) checkFormat(format, FORMAT, `The template ${showValue(id)}`);
+}
+
 /** Reads a stored template, ours or the Python library's. */
 export function templateOf(id: MetadataId, stored: unknown): Template | PythonTemplate {
   const what = `The template ${showValue(id)}`;

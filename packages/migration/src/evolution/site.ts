@@ -56,6 +56,8 @@ export class Site {
   /** Steps that an interrupted run took, and never got to report. */
   async #lock(ledgers: readonly Ledger[]): Promise<StepReport[]> {
     const recovered: StepReport[] = [];
+    // A history that cannot be read is refused before a lock beside it is taken over.
+    for (const ledger of ledgers) await ledger.read();
     for (const ledger of ledgers) await ledger.lock.acquire();
     for (const ledger of ledgers) {
       const { step, counts } = (await settle(ledger, this.options.assume)) ?? {};
