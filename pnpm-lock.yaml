@@ -682,6 +682,88 @@ importers:
         specifier: ^8.23.1
         version: 8.23.1
 
+  tools/frozen:
+    dependencies:
+      '@aws-sdk/client-s3':
+        specifier: ^3.900.0
+        version: 3.1194.0
+      '@duckdb/node-api':
+        specifier: 1.5.6-r.1
+        version: 1.5.6-r.1
+      '@kn/backend-duckdb':
+        specifier: workspace:^
+        version: link:../../packages/backend-duckdb
+      '@kn/backend-elasticsearch':
+        specifier: workspace:^
+        version: link:../../packages/backend-elasticsearch
+      '@kn/backend-file':
+        specifier: workspace:^
+        version: link:../../packages/backend-file
+      '@kn/backend-postgres':
+        specifier: workspace:^
+        version: link:../../packages/backend-postgres
+      '@kn/backend-redis':
+        specifier: workspace:^
+        version: link:../../packages/backend-redis
+      '@kn/backend-s3':
+        specifier: workspace:^
+        version: link:../../packages/backend-s3
+      '@kn/backend-sqlite':
+        specifier: workspace:^
+        version: link:../../packages/backend-sqlite
+      '@kn/cluster':
+        specifier: workspace:^
+        version: link:../../packages/cluster
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../../packages/data
+      '@kn/dyna-store':
+        specifier: workspace:^
+        version: link:../../packages/dyna-store
+      '@kn/kv':
+        specifier: workspace:^
+        version: link:../../packages/kv
+      '@kn/llm':
+        specifier: workspace:^
+        version: link:../../packages/llm
+      '@kn/migration':
+        specifier: workspace:^
+        version: link:../../packages/migration
+      '@kn/rag':
+        specifier: workspace:^
+        version: link:../../packages/rag
+      '@kn/test-servers':
+        specifier: workspace:^
+        version: link:../servers
+      '@kn/validation':
+        specifier: workspace:^
+        version: link:../../packages/validation
+      '@types/better-sqlite3':
+        specifier: ^7.6.13
+        version: 7.6.13
+      '@types/pg':
+        specifier: ^8.15.0
+        version: 8.23.1
+      better-sqlite3:
+        specifier: ^12.11.0
+        version: 12.11.1
+      ioredis:
+        specifier: ^5.11.0
+        version: 5.11.1
+      pg:
+        specifier: ^8.23.1
+        version: 8.23.1
+    devDependencies:
+      bullmq:
+        specifier: ^6.7.12
+        version: 6.7.12(ioredis@5.11.1)(pg@8.23.1)
+      yauzl:
+        specifier: ^3.4.0
+        version: 3.4.0
+      yazl:
+        specifier: ^3.3.1
+        version: 3.3.1
+
   tools/pack: {}
 
   tools/release:
