@@ -7,6 +7,9 @@ import { ROOT } from '../src/index.js';
 import { expectWorkingCommand } from './command.fixture.js';
 import { newProject } from './project.fixture.js';
 
+/** Set by `npm run test:installs:full`. */
+const full = !!process.env.KN_TEST_FULL_INSTALLS;
+
 /** npm installs a commit, so the working tree becomes one, in a repository of its own. */
 async function snapshot() {
   const { folder, run } = await newProject();
@@ -21,7 +24,7 @@ async function snapshot() {
 }
 
 test('an install from git gives a working kn', async () => {
-  const project = await newProject();
+  const project = await newProject({ offerBinary: !full });
   await project.add('npm', await snapshot());
   await expectWorkingCommand(project, join(project.folder, 'node_modules/.bin/kn'));
   expect(project.asked).toEqual([]);
@@ -38,7 +41,7 @@ test('a global install from git that npm would leave broken fails, and says what
 });
 
 // npm installs every dependency twice on this path.
-test.skipIf(!process.env.KN_TEST_FULL_INSTALLS)('with --install-links it gives a working kn', async () => {
+test.skipIf(!full)('with --install-links it gives a working kn', async () => {
   const project = await newProject();
   const prefix = join(project.folder, 'global');
   await project.add('npm', '--global', '--install-links', '--prefix', prefix, await snapshot());

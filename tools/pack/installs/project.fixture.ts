@@ -18,7 +18,7 @@ function userEnvironment() {
   const isOwn = (name) => /^(npm_(?!config_(registry|cache|userconfig|cafile|.*proxy)$)|NODE_PATH|INIT_CWD)/.test(name);
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !isOwn(name)));
   const folders = env.PATH.split(delimiter).filter((folder) => !folder.includes('node_modules'));
-  return { ...env, PATH: folders.join(delimiter), npm_config_better_sqlite3_local_prebuilds: inject('binaries') };
+  return { ...env, PATH: folders.join(delimiter) };
 }
 
 /** Lists any @kn name at the workspace's version, as a stranger who held the scope could, but serves no tarball. */
@@ -33,7 +33,7 @@ function impersonate(request, response) {
 }
 
 /** An empty project outside the checkout. `asked` lists the requests that reach its registry for @kn names. */
-export async function newProject() {
+export async function newProject({ offerBinary = true } = {}) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'kn-install-')));
   const asked: string[] = [];
   const registry = createServer((request, response) => {
@@ -47,6 +47,7 @@ export async function newProject() {
   }, 300_000);
 
   const env = { ...userEnvironment(), 'npm_config_@kn:registry': `http://127.0.0.1:${registry.address().port}/` };
+  if (offerBinary) env.npm_config_better_sqlite3_local_prebuilds = inject('binaries');
   const write = (path, text) => {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     writeFileSync(join(folder, path), typeof text === 'string' ? text : JSON.stringify(text));

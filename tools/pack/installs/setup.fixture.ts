@@ -7,7 +7,7 @@ import { packAll, ROOT, readManifest } from '../src/index.js';
 /**
  * better-sqlite3's install script takes a prebuilt binary from a folder before it downloads or compiles one. The tests
  * offer it the workspace's, since they are about kn's packaging and each compilation takes minutes. If the versions
- * differ, or with KN_TEST_FULL_INSTALLS=1, the script does what it does for a user.
+ * differ, the script does what it does for a user.
  */
 function offerBinary(folder: string) {
   const built = join(ROOT, 'node_modules/better-sqlite3');
@@ -20,6 +20,6 @@ export default function setup({ provide }) {
   const folder = mkdtempSync(join(tmpdir(), 'kn-tarballs-'));
   provide('tarballs', Object.fromEntries(packAll(folder)));
   provide('binaries', folder);
-  if (!process.env.KN_TEST_FULL_INSTALLS) offerBinary(folder);
+  offerBinary(folder);
   return () => rmSync(folder, { recursive: true });
 }
