@@ -24,6 +24,7 @@ import { lookUp } from './reading/lookup.js';
 import { allHits, readHits } from './reading/pages.js';
 import { planSelection } from './reading/plan.js';
 import { Searcher } from './reading/searcher.js';
+import type { Transcript } from './reading/transcript.js';
 import { deletedCount } from './writing/results.js';
 import { Writer } from './writing/writer.js';
 
@@ -37,8 +38,17 @@ export class ElasticsearchCollection implements CollectionDriver {
   readonly #layout: Layout;
   readonly #bulk: Bulk;
   readonly #writer: Writer;
+  /** What the survey that gave this schema read. */
+  readonly #transcript: Transcript | undefined;
 
-  constructor(cluster: Cluster, index: string, schema: CollectionSchema, refresh: boolean | 'wait_for') {
+  constructor(
+    cluster: Cluster,
+    index: string,
+    schema: CollectionSchema,
+    refresh: boolean | 'wait_for',
+    transcript?: Transcript,
+  ) {
+    this.#transcript = transcript;
     this.#cluster = cluster;
     this.#schema = schema;
     this.#layout = layoutOf(schema);
@@ -58,7 +68,8 @@ export class ElasticsearchCollection implements CollectionDriver {
   }
 
   async #apply(operations: readonly Operation[]): Promise<Outcome[]> {
-    const outcomes = await this.#bulk.apply(operations);
+    this.#transcript?.close();
+    const outcomes = await this.#bulk.apply(operations, !this.#layout.ordered);
     const done = outcomes.filter((outcome) => outcome.kind === 'done');
     if (!isForeign(this.#schema) && done.some(({ firstInShard }) => firstInShard))
       await this.#checkNotDropped(done.length);
@@ -84,7 +95,12 @@ export class ElasticsearchCollection implements CollectionDriver {
   }
 
   plan(selection: Selection): Plan {
-    return planSelection(this.searcher, this.#layout, selection);
+    const plan = planSelection(this.searcher, this.#layout, selection);
+    const [transcript, { fields }] = [this.#transcript, this.#schema];
+    const { filter, sort, limit, offset } = selection;
+    const asSurveyed = fields.every(({ inferred }, at) => inferred || at === 0);
+    if (!transcript || !asSurveyed || filter || sort.length > 0 || limit !== undefined || offset) return plan;
+    return { ...plan, scan: (options) => (transcript.whole ? transcript.replay(fields, options) : plan.scan(options)) };
   }
 
   scan(options: ScanOptions): Stream<Batch> {

@@ -23,6 +23,7 @@ import { indexNameOf } from './indexes/names.js';
 import { changeState } from './indexes/state.js';
 import { slicePartitioning } from './reading/slices.js';
 import { surveyIndex } from './reading/survey.js';
+import { Transcript } from './reading/transcript.js';
 import { discardRun } from './writing/asides.js';
 import { IndexLoad } from './writing/load.js';
 
@@ -35,6 +36,8 @@ export class ElasticsearchStore implements StoreDriver {
   readonly #refresh: Settings['refresh'];
   readonly #indexSettings: Record<string, Value>;
   readonly #readOnly: boolean;
+  /** What the latest survey read. */
+  #latest: { readonly detected: object; readonly transcript: Transcript } | undefined;
 
   constructor(cluster: Cluster, settings: Settings, readOnly: boolean) {
     this.location = cluster.location;
@@ -59,7 +62,13 @@ export class ElasticsearchStore implements StoreDriver {
   }
 
   async survey(schema: CollectionSchema, _notes: Notes, signal?: AbortSignal): Promise<CollectionSchema> {
-    return schema.open ? surveyIndex(this.collection(schema).searcher, schema, signal) : schema;
+    if (!schema.open) return schema;
+    const transcript = new Transcript();
+    this.#latest?.transcript.close();
+    // A schema that is made from this one keeps its `detected`, by which the scan that follows is known.
+    const detected = { ...schema.detected };
+    this.#latest = { detected, transcript };
+    return surveyIndex(this.collection(schema).searcher, { ...schema, detected }, transcript, signal);
   }
 
   adapt(schemas: readonly CollectionSchema[], notes: Notes): CollectionSchema[] {
@@ -77,7 +86,8 @@ export class ElasticsearchStore implements StoreDriver {
 
   collection(schema: CollectionSchema): ElasticsearchCollection {
     const index = schema.detected?.index ?? indexNameOf(schema.name);
-    return new ElasticsearchCollection(this.#cluster, index, schema, this.#refresh);
+    const transcript = this.#latest?.detected === schema.detected ? this.#latest?.transcript : undefined;
+    return new ElasticsearchCollection(this.#cluster, index, schema, this.#refresh, transcript);
   }
 
   async drop(name: string): Promise<void> {
@@ -104,6 +114,7 @@ export class ElasticsearchStore implements StoreDriver {
   }
 
   close(): Promise<void> {
+    this.#latest?.transcript.close();
     return this.#cluster.close();
   }
 }

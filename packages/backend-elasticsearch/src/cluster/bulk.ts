@@ -31,6 +31,10 @@ interface Item extends Revision {
 /** In UTF-16 units, so at most 12 MB; the server's default limit is 100 MB. */
 const REQUEST_SIZE = 4 * 2 ** 20;
 
+/** The server gives a request one thread for each shard, so a large batch goes as several at once. */
+const LANES = 4;
+const LEAST_IN_LANE = 500;
+
 const ITEM_PARTS = 'items.*._id,items.*.status,items.*.error,items.*._seq_no';
 
 /** Faults with status 400 that lie with the index, not with one document. */
@@ -94,8 +98,24 @@ export class Bulk {
     return items;
   }
 
-  /** One outcome for each operation. A fault that lies with no single document throws. */
-  async apply(operations: readonly Operation[]): Promise<Outcome[]> {
+  /**
+   * One outcome for each operation. A fault that lies with no single document throws. With `unordered`, operations
+   * on distinct documents may be applied in any order.
+   */
+  async apply(operations: readonly Operation[], unordered = false): Promise<Outcome[]> {
+    const lanes = Math.min(LANES, Math.floor(operations.length / LEAST_IN_LANE));
+    const ids = unordered && lanes > 1 && !this.refresh ? new Set(operations.map(({ id }) => id)) : undefined;
+    if (ids?.size !== operations.length || ids.has(undefined)) return this.#applyInOrder(operations);
+    const size = Math.ceil(operations.length / lanes);
+    const parts = Array.from({ length: lanes }, (_, lane) => operations.slice(lane * size, (lane + 1) * size));
+    const results = await Promise.allSettled(parts.map((part) => this.#applyInOrder(part)));
+    return results.flatMap((result) => {
+      if (result.status === 'rejected') throw result.reason;
+      return result.value;
+    });
+  }
+
+  async #applyInOrder(operations: readonly Operation[]): Promise<Outcome[]> {
     const outcomes: Outcome[] = [];
     while (outcomes.length < operations.length) {
       const lines: string[] = [];

@@ -29,7 +29,7 @@ export async function* pagesOf(
     after = hits.at(-1)?.sort;
     seen += hits.length;
     if (!skipping && hits.length > 0) {
-      const fitting = Math.ceil((Math.max(batchBytes, 2 ** 20) * 2 * hits.length) / answer.size);
+      const fitting = Math.ceil((Math.max(2 * batchBytes, 2 ** 20) * hits.length) / answer.size);
       wanted = Math.min(Math.max(batchRows, FIRST_PAGE), fitting);
       yield hits;
     }
@@ -67,8 +67,11 @@ export function readHits(layout: Layout, hits: readonly Hit[], reject?: ScanOpti
   }
 }
 
-export function* batchesOf(layout: Layout, hits: readonly Hit[], options: ScanOptions): Generator<Batch> {
-  const { fields, rows } = readHits(layout, hits, options.reject);
+export function batchesOf(layout: Layout, hits: readonly Hit[], options: ScanOptions): Generator<Batch> {
+  return cutRows(readHits(layout, hits, options.reject), options);
+}
+
+export function* cutRows({ fields, rows }: Batch, options: ScanOptions): Generator<Batch> {
   let start = 0;
   let bytes = 0;
   for (const [at, row] of rows.entries()) {

@@ -1,17 +1,74 @@
-import { type CollectionSchema, DEFAULT_SCAN, fieldNamed, RecordSurvey } from '@kn/data/driver';
+import {
+  type Cell,
+  type CollectionSchema,
+  fieldNamed,
+  RecordSurvey,
+  readAhead,
+  type ScanOptions,
+} from '@kn/data/driver';
 import { ALL } from '../layouts/dsl.js';
-import { allHits } from './pages.js';
+import type { Hit } from '../layouts/layout.js';
+import { pagesOf } from './pages.js';
 import type { Searcher } from './searcher.js';
+import type { Transcript } from './transcript.js';
 
-/** The fields of another tool's index, from every `_source`: a mapping says only how values are indexed. */
+/** The server fetches a page of one while a page of the other is parsed. */
+const SLICES = 2;
+
+const PAGES: ScanOptions = { batchRows: 5000, batchBytes: 2 ** 19 };
+
+/** `_shard_doc` has the shard's number above its lowest 32 bits. */
+const placeOf = ({ sort }: Hit): number => Number(sort?.[0]);
+
+function* byShard(hits: readonly Hit[]): Generator<Hit[]> {
+  const shards = hits.map((hit) => Math.floor(placeOf(hit) / 2 ** 32));
+  for (const shard of new Set(shards)) yield hits.slice(shards.indexOf(shard), shards.lastIndexOf(shard) + 1);
+}
+
+/** Every hit, a page of each slice in turn. A slice has whole shards, or one stretch of the only shard. */
+async function* slicedHits(searcher: Searcher, signal?: AbortSignal): AsyncGenerator<Hit[]> {
+  const moment = await searcher.moment(signal);
+  const slices = Array.from({ length: SLICES }, (_, id) => {
+    const body = { query: ALL, sort: ['_shard_doc'], slice: { id, max: SLICES } };
+    return readAhead(pagesOf(moment.search, searcher.window, { body }, PAGES), 1);
+  });
+  try {
+    for (let more = true; more; ) {
+      more = false;
+      for (const pages of slices) {
+        const page = await pages.next();
+        if (page.done) continue;
+        more = true;
+        yield* byShard(page.value);
+      }
+    }
+  } finally {
+    for (const pages of slices) await pages.return(undefined);
+    await moment.close();
+  }
+}
+
+/**
+ * The fields of another tool's index, from every `_source`: a mapping says only how values are indexed.
+ * `transcript` gets each document as a row of those fields.
+ */
 export async function surveyIndex(
   searcher: Searcher,
   schema: CollectionSchema,
+  transcript: Transcript,
   signal?: AbortSignal,
 ): Promise<CollectionSchema> {
   const survey = new RecordSurvey();
-  for await (const hits of allHits(searcher, { query: ALL }, { ...DEFAULT_SCAN, batchRows: 5000, signal })) {
+  for await (const hits of slicedHits(searcher, signal)) {
     for (const { _source } of hits) survey.add(_source);
+    if (!transcript.whole) continue;
+    const names = survey.fields().map(({ name }) => name);
+    const rowOf = ({ _id, _source }: Hit): Cell[] => {
+      const row: Cell[] = [_id];
+      for (const name of names) row.push(Object.hasOwn(_source, name) ? _source[name] : undefined);
+      return row;
+    };
+    transcript.add(placeOf(hits[0] as Hit), hits.map(rowOf));
   }
   const seen = survey.fields().map((field) => {
     const native = fieldNamed(schema.fields, field.name)?.native;
