@@ -10,7 +10,7 @@ import {
 } from '../index.js';
 import { coded, EXACT, thrown } from '../quiz.fixture.js';
 
-test('the lifecycle has these sixteen steps and no others', () => {
+test('the lifecycle has these steps and no others', () => {
   const all = Object.values(ArtifactStatus);
   const allowed = (from) =>
     all.filter((to) => !(thrown(() => validateTransition(from, to)) instanceof InvalidTransitionError));

@@ -11,7 +11,19 @@ import { collect, database } from '../storage/shelf.js';
 import { ArtifactStore, missingArtifact } from './artifact-store.js';
 import { type ArtifactHook, Hooks } from './hooks.js';
 import { moveByHand, type Parts, revise } from './lifecycle.js';
-import * as options from './options.js';
+import {
+  type ArtifactQuery,
+  type ArtifactRegistryOptions,
+  CREATE,
+  type CreateArtifactOptions,
+  QUERY,
+  REASON,
+  REGISTRY,
+  REVISE,
+  type ReviseOptions,
+  SIGNAL,
+  typeList,
+} from './options.js';
 import { Reviewer } from './reviewer.js';
 import { TypeRules } from './type-rules.js';
 
@@ -30,9 +42,9 @@ export class ArtifactRegistry {
   readonly #parts: Parts;
   readonly #reviewer: Reviewer;
 
-  constructor(given: Database | options.ArtifactRegistryOptions) {
+  constructor(given: Database | ArtifactRegistryOptions) {
     const all = typeof given === 'object' && given !== null && !('modify' in given) ? given : { db: given };
-    const read = readShape(all, options.REGISTRY, 'the options of ArtifactRegistry');
+    const read = readShape(all, REGISTRY, 'the options of ArtifactRegistry');
     this.db = read.db;
     this.rubricRegistry = read.rubricRegistry ?? new RubricRegistry(read.db);
     this.rubricExecutor = read.rubricExecutor ?? new RubricExecutor();
@@ -48,20 +60,20 @@ export class ArtifactRegistry {
    */
   static async fromConfig(
     config: object,
-    given: Omit<options.ArtifactRegistryOptions, 'typeDefinitions'>,
+    given: Omit<ArtifactRegistryOptions, 'typeDefinitions'>,
   ): Promise<ArtifactRegistry> {
-    const shape = { artifactTypes: options.typeList, schemas: optional(object), rubrics: rubricList };
+    const shape = { artifactTypes: typeList, schemas: optional(object), rubrics: rubricList };
     const { artifactTypes, schemas, rubrics } = readShape(config, shape, 'the config of ArtifactRegistry');
     database(given?.db, 'The "db" in fromConfig(config, { db })');
-    const allSchemas = { ...schemas, ...given.schemas } as options.ArtifactRegistryOptions['schemas'];
+    const allSchemas = { ...schemas, ...given.schemas } as ArtifactRegistryOptions['schemas'];
     const registry = new ArtifactRegistry({ ...given, typeDefinitions: artifactTypes, schemas: allSchemas });
     for (const rubric of rubrics) await registry.rubricRegistry.register(rubric);
     return registry;
   }
 
   /** Stores version 1.0.0 as a draft. With auto review, it gives the artifact as the review left it. */
-  async create(given: options.CreateArtifactOptions): Promise<Artifact> {
-    const read = readShape(given, options.CREATE, 'the options of create');
+  async create(given: CreateArtifactOptions): Promise<Artifact> {
+    const read = readShape(given, CREATE, 'the options of create');
     const { artifactType: type, autoReview, incomplete, signal, ...fields } = read;
     const { store, rules, hooks } = this.#parts;
     const definition = rules.of(type);
@@ -108,34 +120,34 @@ export class ArtifactRegistry {
   }
 
   /** The current version of each match, in the order of their creation. */
-  query(filters: options.ArtifactQuery = {}): Promise<Artifact[]> {
+  query(filters: ArtifactQuery = {}): Promise<Artifact[]> {
     return collect(this.stream(filters));
   }
 
   /** What `query` would return, in bounded memory. */
-  async *stream(filters: options.ArtifactQuery = {}): AsyncGenerator<Artifact> {
-    yield* this.#parts.store.stream(readShape(filters, options.QUERY, 'the filters of a query'));
+  async *stream(filters: ArtifactQuery = {}): AsyncGenerator<Artifact> {
+    yield* this.#parts.store.stream(readShape(filters, QUERY, 'the filters of a query'));
   }
 
-  async count(filters: options.ArtifactQuery = {}): Promise<number> {
-    return this.#parts.store.count(readShape(filters, options.QUERY, 'the filters of a query'));
+  async count(filters: ArtifactQuery = {}): Promise<number> {
+    return this.#parts.store.count(readShape(filters, QUERY, 'the filters of a query'));
   }
 
   /** Stores the next version as a draft, and supersedes the current one. Concurrent calls each get their own. */
-  async revise(given: options.ReviseOptions): Promise<Artifact> {
-    return revise(this.#parts, readShape(given, options.REVISE, 'the options of revise'));
+  async revise(given: ReviseOptions): Promise<Artifact> {
+    return revise(this.#parts, readShape(given, REVISE, 'the options of revise'));
   }
 
   /** Takes one step of the lifecycle, or throws `InvalidTransitionError`. */
   async setStatus(id: string, to: ArtifactStatus, given: { reason?: string } = {}): Promise<Artifact> {
-    const { reason } = readShape(given, options.REASON, 'the options of setStatus');
+    const { reason } = readShape(given, REASON, 'the options of setStatus');
     status(to, 'The status');
     return moveByHand(this.#parts, id, () => [to], reason);
   }
 
   /** Takes every step to `approved` without scoring. An approved artifact stays as it is. */
   async approve(id: string, given: { reason?: string } = {}): Promise<Artifact> {
-    const { reason } = readShape(given, options.REASON, 'the options of approve');
+    const { reason } = readShape(given, REASON, 'the options of approve');
     return moveByHand(
       this.#parts,
       id,
@@ -146,7 +158,7 @@ export class ArtifactRegistry {
 
   /** Runs the artifact's rubrics, and leaves it `approved` or `needs_revision`. With no rubrics, it is approved. */
   async submitForReview(id: string, given: { signal?: AbortSignal } = {}): Promise<RubricEvaluation[]> {
-    const { signal } = readShape(given, options.SIGNAL, 'the options of submitForReview');
+    const { signal } = readShape(given, SIGNAL, 'the options of submitForReview');
     return (await this.#reviewer.review(id, signal)).evaluations;
   }
 

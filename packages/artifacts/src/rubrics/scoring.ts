@@ -66,7 +66,7 @@ export function llmScorer(criterion: RubricCriterion, llm: LLMProvider, decodePr
   return async (content, signal) => {
     const prompt = template.render({ ...content, target: content, criterion });
     const showsContent = ['target', ...Object.keys(content)].some((name) => template.uses(name));
-    const message = showsContent ? prompt : `${prompt}\n\n${stringifyJson(content)}`.trim();
+    const message = showsContent && prompt.trim() ? prompt : `${prompt}\n\n${stringifyJson(content)}`.trim();
     const schema = { type: 'object', properties, required: ['level_id'] };
     const { data, rawResponse } = await new SchemaExtractor(llm, { instructions }).extract(message, schema, { signal });
     const named = String(data.level_id ?? bareId(rawResponse));
