@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect } from 'vitest';
 
-/** Moves a CSV file to SQLite, and tries what a copy of the command could lack: native code, scripts and backends. */
+/** Moves a CSV file to SQLite, and tries what a copy of the command could lack: native code, loaders and backends. */
 export async function expectWorkingCommand({ folder, write, run }, kn: string) {
   write('orders.csv', 'id,customer,postcode\n1,"Café, Lumière",0150\n9007199254740993,Ada,7501\n');
   expect(JSON.parse(await run(kn, 'move', 'orders.csv', 'shop.db', '--json'))).toMatchObject({ read: 2, written: 2 });
@@ -21,6 +21,7 @@ export async function expectWorkingCommand({ folder, write, run }, kn: string) {
   );
   await run(kn, 'move', 'shop.db#orders', 'orders.parquet', '--transform', 'mark.ts');
   await run(kn, 'move', 'orders.parquet', 'orders.xlsx');
-  await run(kn, 'move', 'orders.xlsx', 'shop.duckdb');
+  write('job.yaml', 'version: 1\nmoves:\n  - source: orders.xlsx\n    target: shop.duckdb\n');
+  await run(kn, 'run', 'job.yaml');
   expect(await run(kn, 'query', 'shop.duckdb#orders', '--where', 'same = true', '--count')).toBe('2\n');
 }

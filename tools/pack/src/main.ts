@@ -1,11 +1,22 @@
 // `main.js tarballs` is `npm run pack`. `main.js command` writes what an install from git ships.
-import { join } from 'node:path';
+import { basename, join, relative } from 'node:path';
 import { layCommand, packAll } from './tarballs.js';
-import { ROOT } from './workspace.js';
+import { findPackage } from './unregistered.js';
+import { isOurs, ROOT, readPackages } from './workspace.js';
+
+function list(tarballs: ReadonlyMap<string, string>): void {
+  const packages = readPackages();
+  const width = Math.max(...[...tarballs.values()].map((path) => relative(ROOT, path).length));
+  for (const [name, path] of tarballs) {
+    const peers = Object.keys(findPackage(name, packages).manifest.peerDependencies ?? {}).filter(isOurs);
+    const needs = peers.length > 0 ? `install with ${peers.map((peer) => `kn-${basename(peer)}`).join(', ')}` : '';
+    console.log(`${relative(ROOT, path).padEnd(width)}  ${needs}`.trimEnd());
+  }
+}
 
 try {
   if (process.argv[2] === 'command') layCommand(join(ROOT, 'dist/command'));
-  else for (const path of packAll(join(ROOT, 'dist')).values()) console.log(path);
+  else list(packAll(join(ROOT, 'dist')));
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);
   process.exitCode = 1;
