@@ -260,6 +260,40 @@ importers:
         specifier: workspace:^
         version: link:../data
 
+  packages/bots:
+    dependencies:
+      yaml:
+        specifier: ^2.9.1
+        version: 2.9.1
+    devDependencies:
+      '@kn/artifacts':
+        specifier: workspace:^
+        version: link:../artifacts
+      '@kn/backend-file':
+        specifier: workspace:^
+        version: link:../backend-file
+      '@kn/backend-postgres':
+        specifier: workspace:^
+        version: link:../backend-postgres
+      '@kn/backend-redis':
+        specifier: workspace:^
+        version: link:../backend-redis
+      '@kn/backend-sqlite':
+        specifier: workspace:^
+        version: link:../backend-sqlite
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../data
+      '@kn/llm':
+        specifier: workspace:^
+        version: link:../llm
+      '@kn/rag':
+        specifier: workspace:^
+        version: link:../rag
+      '@kn/test-servers':
+        specifier: workspace:^
+        version: link:../../tools/servers
+
   packages/cli:
     dependencies:
       '@kn/backend-duckdb':
@@ -645,12 +679,21 @@ importers:
       '@huggingface/transformers':
         specifier: ^4.3.2
         version: 4.3.2(@types/node@20.19.43)
+      '@kn/artifacts':
+        specifier: workspace:^
+        version: link:../../packages/artifacts
       '@kn/backend-sqlite':
         specifier: workspace:^
         version: link:../../packages/backend-sqlite
+      '@kn/bots':
+        specifier: workspace:^
+        version: link:../../packages/bots
       '@kn/data':
         specifier: workspace:^
         version: link:../../packages/data
+      '@kn/llm':
+        specifier: workspace:^
+        version: link:../../packages/llm
       '@kn/rag':
         specifier: workspace:^
         version: link:../../packages/rag

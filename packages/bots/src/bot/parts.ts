@@ -1,0 +1,73 @@
+import { ArtifactRegistry, FunctionRegistry, RubricExecutor } from '@kn/artifacts';
+import { Database } from '@kn/data';
+import {
+  ConversationManager,
+  type ConversationStorage,
+  createLLMProvider,
+  DatabaseConversationStorage,
+  type Extractor,
+  LLMConfig,
+  type LLMProvider,
+  PromptTemplate,
+  SchemaExtractor,
+  ToolRegistry,
+} from '@kn/llm';
+import type { BotLogger } from '../logging.js';
+import { type DatabaseTarget, type DynaBotConfig, offers } from './bot-config.js';
+import { type Knowledge, type Own, openKnowledge } from './knowledge.js';
+
+/** What a bot runs on. Tests replace the first two. */
+export interface Parts {
+  llm: LLMProvider;
+  /** Without one, `llm` extracts. */
+  extractor: Extractor | undefined;
+  readonly config: DynaBotConfig;
+  readonly storage: ConversationStorage;
+  readonly tools: ToolRegistry;
+  readonly knowledge: Knowledge | undefined;
+  readonly artifacts: ArtifactRegistry | undefined;
+  readonly logger: BotLogger;
+}
+
+const providerOf = (given: object, own: Own): LLMProvider =>
+  offers<LLMProvider>(given, 'complete')
+    ? given
+    : own(createLLMProvider(given instanceof LLMConfig ? given : LLMConfig.fromJSON(given)));
+
+function extractorOf(given: object | undefined, own: Own): Extractor | undefined {
+  return given === undefined || offers<Extractor>(given, 'extract')
+    ? given
+    : new SchemaExtractor(providerOf(given, own));
+}
+
+const openDatabase = (target: DatabaseTarget): Promise<Database> =>
+  typeof target === 'object' && 'backend' in target ? Database.fromConfig(target) : Database.open(target);
+
+async function openArtifacts(
+  { artifacts }: DynaBotConfig,
+  llm: LLMProvider,
+  own: Own,
+): Promise<ArtifactRegistry | undefined> {
+  if (artifacts === undefined || artifacts instanceof ArtifactRegistry) return artifacts;
+  const { database, scoringFunctions, ...definitions } = artifacts;
+  const rubricExecutor = new RubricExecutor({ llm, functionRegistry: new FunctionRegistry(scoringFunctions) });
+  return ArtifactRegistry.fromConfig(definitions, { db: own(await openDatabase(database)), rubricExecutor });
+}
+
+export async function openParts(config: DynaBotConfig, logger: BotLogger, own: Own): Promise<Parts> {
+  const llm = providerOf(config.llm, own);
+  const extractor = extractorOf(config.reasoning?.extractionConfig, own);
+  const tools = new ToolRegistry(config.tools);
+  // These two only check, so that a fault shows at the start and not in somebody's conversation.
+  new PromptTemplate(config.systemPrompt ?? '', 'The system prompt');
+  await ConversationManager.create({ llm, middleware: config.middleware });
+
+  const given = config.conversationStorage;
+  const storage = offers<ConversationStorage>(given, 'saveConversation')
+    ? given
+    : new DatabaseConversationStorage(own(await openDatabase(given)));
+  const artifacts = await openArtifacts(config, llm, own);
+  const knowledge = await openKnowledge(config, llm, own);
+  if (knowledge && !tools.hasTool(knowledge.tool.name)) tools.register(knowledge.tool);
+  return { llm, extractor, config, storage, tools, knowledge, artifacts, logger };
+}

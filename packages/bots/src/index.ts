@@ -1,0 +1,29 @@
+export type { TraceStep } from './bot/answering.js';
+export { DynaBotConfigBuilder } from './bot/bot-builder.js';
+export type {
+  ArtifactsConfig,
+  DatabaseTarget,
+  DynaBotConfig,
+  KnowledgeBaseConfig,
+  ReasoningConfig,
+  RetrievalConfig,
+} from './bot/bot-config.js';
+export { DynaBot, type GreetOptions } from './bot/dyna-bot.js';
+export type { BotContext } from './bot/exchange.js';
+export type { MergeCandidate, MergeFilter, WizardSettings } from './config/settings.js';
+export type { ContextGenerationConfig, IntentDetectionConfig, StageConfig, TaskConfig } from './config/stage-config.js';
+export type { ConditionFunction, TransitionConfig } from './config/transition-config.js';
+export {
+  type ConfigValidation,
+  type FieldOptions,
+  type StageOptions,
+  WizardConfigBuilder,
+} from './config/wizard-builder.js';
+export { WizardConfig } from './config/wizard-config.js';
+export { WizardConfigLoader } from './config/wizard-loader.js';
+export { BotConfigError, WizardError } from './errors.js';
+export type { BotLogger } from './logging.js';
+export type { TransitionRecord } from './state/stored-state.js';
+export type { TaskState } from './state/tasks.js';
+export type { WizardState } from './state/view.js';
+export type { WizardToolContext } from './wizard/bank-tools.js';
