@@ -37,6 +37,8 @@ function* tokensOf(text: string, lines: LineCounter): Generator<CST.Token> {
 
 function adviceOn(line: string): string {
   if (/^ *\t/.test(line)) return 'Indent with spaces.';
+  if (/[^\S \t]/.test(line)) return 'The line holds a space that is not a plain one; type it again.';
+  if (/^\s*(?:```|\/\/)/.test(line)) return 'Remove this line, or start it with "#".';
   if (/[[{].*\$\{/.test(line)) return 'Inside [ ] or { }, put a value with a variable in quotes.';
   return 'Check the indentation, and put quotes around a whole value that starts with a symbol or holds ": ".';
 }
