@@ -674,6 +674,87 @@ importers:
         specifier: ^4.6.0
         version: 4.6.7
 
+  tools/docs:
+    dependencies:
+      '@kn/artifacts':
+        specifier: workspace:^
+        version: link:../../packages/artifacts
+      '@kn/backend-duckdb':
+        specifier: workspace:^
+        version: link:../../packages/backend-duckdb
+      '@kn/backend-elasticsearch':
+        specifier: workspace:^
+        version: link:../../packages/backend-elasticsearch
+      '@kn/backend-file':
+        specifier: workspace:^
+        version: link:../../packages/backend-file
+      '@kn/backend-postgres':
+        specifier: workspace:^
+        version: link:../../packages/backend-postgres
+      '@kn/backend-redis':
+        specifier: workspace:^
+        version: link:../../packages/backend-redis
+      '@kn/backend-s3':
+        specifier: workspace:^
+        version: link:../../packages/backend-s3
+      '@kn/backend-sqlite':
+        specifier: workspace:^
+        version: link:../../packages/backend-sqlite
+      '@kn/cli':
+        specifier: workspace:^
+        version: link:../../packages/cli
+      '@kn/cluster':
+        specifier: workspace:^
+        version: link:../../packages/cluster
+      '@kn/conformance':
+        specifier: workspace:^
+        version: link:../../packages/conformance
+      '@kn/data':
+        specifier: workspace:^
+        version: link:../../packages/data
+      '@kn/dyna-store':
+        specifier: workspace:^
+        version: link:../../packages/dyna-store
+      '@kn/formats':
+        specifier: workspace:^
+        version: link:../../packages/formats
+      '@kn/kv':
+        specifier: workspace:^
+        version: link:../../packages/kv
+      '@kn/llm':
+        specifier: workspace:^
+        version: link:../../packages/llm
+      '@kn/migration':
+        specifier: workspace:^
+        version: link:../../packages/migration
+      '@kn/rag':
+        specifier: workspace:^
+        version: link:../../packages/rag
+      '@kn/sql':
+        specifier: workspace:^
+        version: link:../../packages/sql
+      '@kn/test-servers':
+        specifier: workspace:^
+        version: link:../servers
+      '@kn/validation':
+        specifier: workspace:^
+        version: link:../../packages/validation
+      keyv:
+        specifier: ^5.6.0
+        version: 5.6.0
+      markdown-it:
+        specifier: ^15.0.3
+        version: 15.0.3
+      prom-client:
+        specifier: ^15.1.3
+        version: 15.1.3
+      unstorage:
+        specifier: ^1.17.0
+        version: 1.17.6(ioredis@5.11.1)
+      zod:
+        specifier: ^4.6.0
+        version: 4.6.7
+
   tools/examples:
     dependencies:
       '@huggingface/transformers':
