@@ -8,7 +8,8 @@ const statuses = (stdout: string) => JSON.parse(stdout).moves.map(({ status }) =
 
 test('the example runs from another folder, with paths that start at its own, and again', async () => {
   const { path, ok, read } = jobSpace();
-  cpSync(new URL('../../../../docs/examples', import.meta.url), path('sync [1]'), { recursive: true });
+  for (const name of ['job.yaml', 'orders.csv'])
+    cpSync(new URL(`../../../../docs/examples/${name}`, import.meta.url), path(`sync [1]/${name}`));
   const run = async (...args: string[]) => ok('run', 'sync [1]/job.yaml', '--json', ...args);
   expect(statuses(await run('--dry-run'))).toEqual(['done', 'notRun']);
   expect(existsSync(path('sync [1]/shop.db'))).toBe(false);

@@ -1,10 +1,10 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { LocalEmbedder } from '@kn/rag';
 import { serverUrl } from '@kn/test-servers';
 import { type Page, ROOT } from '../pages/pages.js';
 import { needsPaidApi } from './programs.js';
-import { inSandbox, type Result } from './sandbox.js';
+import { inSandbox, type Result, USER_CACHE } from './sandbox.js';
 import { serversIn, withStandIns } from './stand-ins.js';
 
 const VITEST = join(ROOT, 'node_modules/vitest/vitest.mjs');
@@ -13,6 +13,7 @@ let modelFetched: Promise<boolean> | undefined;
 
 /** A program may not download the model, so this process does. As for the servers, CI never skips. */
 async function fetchModel(): Promise<boolean> {
+  if (existsSync(join(USER_CACHE, 'kn/models/Xenova/all-MiniLM-L6-v2/onnx/model_quantized.onnx'))) return true;
   await using embedder = new LocalEmbedder();
   try {
     await embedder.embed(['']);
@@ -42,7 +43,7 @@ export function runProgram(page: Page, script: string): Promise<Result> {
     const copy = script.replace(/\.js$/, isTest ? '.test.js' : '.run.js');
     writeFileSync(copy, text);
     const config = copy.replace(/\.js$/, '.config.js');
-    const test = { include: [basename(copy)], testTimeout: 60_000, server: { deps: { inline: [/conformance/] } } };
+    const test = { include: [basename(copy)], testTimeout: 60_000, server: { deps: { inline: ['@kn/conformance'] } } };
     if (isTest) writeFileSync(config, `export default ${JSON.stringify({ test })};`);
     const args = isTest ? [VITEST, 'run', '--root', dirname(copy), '--config', config] : [copy];
     return inSandbox(page, environment, (run) => run(process.execPath, ...args));

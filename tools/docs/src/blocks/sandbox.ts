@@ -1,14 +1,17 @@
 import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
-import { delimiter, dirname, join } from 'node:path';
+import { basename, delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type Page, ROOT } from '../pages/pages.js';
 import { isTypeScript } from './programs.js';
 
 export const KN = join(ROOT, 'packages/cli/bin/kn.js');
 
+export const USER_CACHE = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
+
 const GUARD = pathToFileURL(join(ROOT, 'tools/docs/dist/blocks/guard.js')).href;
+const EXAMPLES = join(ROOT, 'docs/examples');
 const TIMEOUT_MS = 100_000;
 
 export interface Result {
@@ -30,8 +33,10 @@ export async function inSandbox<T>(
 ): Promise<T> {
   const home = mkdtempSync(join(tmpdir(), 'docs-test-'));
   const cwd = join(home, 'work');
-  for (const folder of [cwd, join(cwd, 'docs/examples')])
-    cpSync(join(ROOT, 'docs/examples'), folder, { recursive: true });
+  // Someone may have run the example job in this checkout.
+  const made = readFileSync(join(EXAMPLES, '.gitignore'), 'utf8').split('\n');
+  const filter = (path: string): boolean => !made.includes(basename(path));
+  for (const folder of [cwd, join(cwd, 'docs/examples')]) cpSync(EXAMPLES, folder, { recursive: true, filter });
   for (const block of page.blocks) {
     if (block.file === undefined || isTypeScript(block)) continue;
     mkdirSync(dirname(join(cwd, block.file)), { recursive: true });
@@ -43,7 +48,7 @@ export async function inSandbox<T>(
     PATH: [home, dirname(process.execPath), process.env.PATH].join(delimiter),
     HOME: home,
     TMPDIR: home,
-    XDG_CACHE_HOME: process.env.XDG_CACHE_HOME || join(homedir(), '.cache'),
+    XDG_CACHE_HOME: USER_CACHE,
     NODE_OPTIONS: `--import ${GUARD}`,
     NO_COLOR: '1',
     KN_BIN: KN,

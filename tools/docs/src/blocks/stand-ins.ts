@@ -1,4 +1,5 @@
-import { type ServerName, s3TestEnv, scratchPostgres, serverUrl, startServer, uniqueName } from '@kn/test-servers';
+import { type ServerName, s3TestEnv, scratchPostgres, serverUrl, startServer } from '@kn/test-servers';
+import { scratchBucket, scratchIndex } from './scratch-places.js';
 
 type CleanUp = () => Promise<unknown>;
 
@@ -7,22 +8,6 @@ interface StandIn {
   readonly pattern: RegExp;
   /** Called once for each different match. */
   replace(found: string, server: string, cleanUps: CleanUp[]): Promise<string>;
-}
-
-async function send(method: string, url: string): Promise<string> {
-  const { username, password, origin, pathname, search } = new URL(url.replace('elasticsearch+', ''));
-  const login = `Basic ${btoa(decodeURIComponent(`${username}:${password}`))}`;
-  const response = await fetch(origin + pathname + search, {
-    method,
-    headers: username ? { authorization: login } : {},
-  });
-  if (!response.ok) throw new Error(`${method} ${origin}${pathname} was answered ${response.status}.`);
-  return response.text();
-}
-
-async function removeBucket(url: string): Promise<void> {
-  for (const [, key] of (await send('GET', url)).matchAll(/<Key>(.*?)<\/Key>/g)) await send('DELETE', `${url}/${key}`);
-  await send('DELETE', url);
 }
 
 /** Each gives a place that is empty, and that no other test uses. */
@@ -47,18 +32,17 @@ const STAND_INS: Readonly<Record<ServerName, StandIn>> = {
   elasticsearch: {
     pattern: /elasticsearch(?:\+http)?:\/\/[^\s'"`]*|\bindex: '[\w-]+'(?= ?\}\))/g,
     async replace(found, server, cleanUps) {
-      const index = uniqueName('docs');
-      cleanUps.push(() => send('DELETE', `${server}/${index}?ignore_unavailable=true`));
+      const { name: index, drop } = scratchIndex(server);
+      cleanUps.push(drop);
       return found.startsWith('index') ? `index: '${index}'` : server + (found.includes('#') ? `#${index}` : '');
     },
   },
   s3: {
     pattern: /(?<=s3:\/\/|\bbucket: ')[\w.-]+/g,
     async replace(_found, server, cleanUps) {
-      const bucket = uniqueName('docs');
-      await send('PUT', `${server}/${bucket}`);
-      cleanUps.push(() => removeBucket(`${server}/${bucket}`));
-      return bucket;
+      const { name, drop } = await scratchBucket(server);
+      cleanUps.push(drop);
+      return name;
     },
   },
 };
@@ -90,7 +74,9 @@ export async function withStandIns<T>(shown: string, work: (stoodIn: StoodIn) =>
       urls.push(...[...replacements.values()].filter((url) => URL.canParse(url) && url.includes('://')));
     }
     const allowed = urls.map((url) => new URL(url).host).join(' ');
-    const environment = { ...Object.fromEntries(testVariables), ...s3TestEnv(), KN_DOCS_ALLOWED: allowed };
+    // A worker gets no password through its queue.
+    const PGPASSWORD = decodeURIComponent(new URL(process.env.KN_TEST_POSTGRES_URL || 'postgres:').password);
+    const environment = { PGPASSWORD, ...Object.fromEntries(testVariables), ...s3TestEnv(), KN_DOCS_ALLOWED: allowed };
     return await work({ text, environment });
   } finally {
     for (const cleanUp of cleanUps) await cleanUp();
