@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { ConfigurationError } from '@kn/data';
 import { checkOptions, messageOf, type OptionRules } from '@kn/data/driver';
 import { EmbeddingError } from '../errors.js';
@@ -100,13 +101,18 @@ export class LocalEmbedder implements Embedder {
       const advice = `Install it with: npm install ${PEER}`;
       throw new EmbeddingError(`LocalEmbedder could not load ${PEER} (${messageOf(cause)}). ${advice}`, { cause });
     });
-    return transformers
-      .pipeline('feature-extraction', model, { dtype, cache_dir: cacheDir })
-      .catch((cause: unknown) => {
-        const advice = 'Check its name, and the network: the first use downloads it.';
-        throw new EmbeddingError(`The model "${model}" could not be loaded (${messageOf(cause)}). ${advice}`, {
-          cause,
-        });
+    const load = (name: string): Promise<Extractor> =>
+      transformers.pipeline('feature-extraction', name, { dtype, cache_dir: cacheDir });
+    // Given a name, the peer asks its hub even about a model that is cached, and fails offline.
+    const cached = resolve(cacheDir, model);
+    const isCached = ['config.json', 'tokenizer.json', 'tokenizer_config.json'].every((file) =>
+      existsSync(join(cached, file)),
+    );
+    return (isCached ? load(cached).catch(() => load(model)) : load(model)).catch((cause: unknown) => {
+      const advice = 'Check its name, and the network: the first use downloads it.';
+      throw new EmbeddingError(`The model "${model}" could not be loaded (${messageOf(cause)}). ${advice}`, {
+        cause,
       });
+    });
   }
 }
