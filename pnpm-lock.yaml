@@ -676,6 +676,9 @@ importers:
 
   tools/docs:
     dependencies:
+      '@aws-sdk/client-s3':
+        specifier: ^3.900.0
+        version: 3.1194.0
       '@kn/artifacts':
         specifier: workspace:^
         version: link:../../packages/artifacts

@@ -5,12 +5,6 @@ import { Server, Socket } from 'node:net';
 
 const allowed = new Set((process.env.KN_DOCS_ALLOWED ?? '').split(' '));
 
-const { fetch } = globalThis;
-
-// The embedding runtime asks its hub about a model even when that is cached, and does without when it is offline.
-globalThis.fetch = (input, init) =>
-  String(input).startsWith('https://huggingface.co/') ? Promise.reject(new TypeError('fetch failed')) : fetch(input, init);
-
 const { connect } = Socket.prototype;
 const { listen } = Server.prototype;
 

@@ -1,10 +1,10 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { LocalEmbedder } from '@kn/rag';
 import { serverUrl } from '@kn/test-servers';
 import { type Page, ROOT } from '../pages/pages.js';
 import { needsPaidApi } from './programs.js';
-import { inSandbox, type Result, USER_CACHE } from './sandbox.js';
+import { inSandbox, type Result } from './sandbox.js';
 import { serversIn, withStandIns } from './stand-ins.js';
 
 const VITEST = join(ROOT, 'node_modules/vitest/vitest.mjs');
@@ -13,7 +13,6 @@ let modelFetched: Promise<boolean> | undefined;
 
 /** A program may not download the model, so this process does. As for the servers, CI never skips. */
 async function fetchModel(): Promise<boolean> {
-  if (existsSync(join(USER_CACHE, 'kn/models/Xenova/all-MiniLM-L6-v2/onnx/model_quantized.onnx'))) return true;
   await using embedder = new LocalEmbedder();
   try {
     await embedder.embed(['']);

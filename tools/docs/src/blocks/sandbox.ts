@@ -8,7 +8,7 @@ import { isTypeScript } from './programs.js';
 
 export const KN = join(ROOT, 'packages/cli/bin/kn.js');
 
-export const USER_CACHE = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
+const USER_CACHE = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
 
 const GUARD = pathToFileURL(join(ROOT, 'tools/docs/dist/blocks/guard.js')).href;
 const EXAMPLES = join(ROOT, 'docs/examples');

@@ -29,7 +29,9 @@ export async function scratchBucket(endpoint: string): Promise<Scratch> {
 
 /** Only a name: the program creates the index. */
 export function scratchIndex(server: string): Scratch {
-  const { username, password, origin } = new URL(server.replace(/^elasticsearch(\+http)?/, (_, plain) => (plain ? 'http' : 'https')));
+  const { username, password, origin } = new URL(
+    server.replace(/^elasticsearch(\+http)?/, (_, plain) => (plain ? 'http' : 'https')),
+  );
   const headers = { authorization: `Basic ${btoa(decodeURIComponent(`${username}:${password}`))}` };
   const name = uniqueName('docs');
   async function drop(): Promise<void> {
