@@ -11,7 +11,9 @@ describe.skipIf(!url)('the scan after a survey', () => {
     const settings = { number_of_shards: shards, number_of_replicas: 0 };
     const index = await foreignIndex(Object.fromEntries(documents), { settings, mappings: { dynamic: false } });
     let searches = 0;
-    const proxy = await scripted(({ path }) => void (searches += Number(path.includes('_search'))));
+    const proxy = await scripted(({ path }) => {
+      if (path.includes('_search')) searches++;
+    });
     const driver = await connect({ url: proxy.replace('//', `//${server.username}:${server.password}@`) });
     const schema = await driver.survey(await driver.describe(index), NO_NOTES);
     async function scan() {

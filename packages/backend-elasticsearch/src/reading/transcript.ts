@@ -19,8 +19,8 @@ export class Transcript {
   add(place: number, rows: readonly Row[]): void {
     try {
       const block = this.#file?.append(rows);
-      if (!block || block.start > MOST_BYTES) return this.close();
-      this.#blocks.push({ place, block });
+      if (block && block.start <= MOST_BYTES) this.#blocks.push({ place, block });
+      else this.close();
     } catch (error) {
       if (!KnError.is(error)) throw error;
       this.close();

@@ -1,9 +1,10 @@
 import { constants, type Stats } from 'node:fs';
-import { access, copyFile, type FileHandle, link, open, rename, rm, stat } from 'node:fs/promises';
+import { access, copyFile, link, open, rename, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { UnsupportedError } from '@kn/data';
 import type { ByteSink } from '@kn/formats';
 import { ifPresent, ignore, onDisk } from './faults.js';
+import { FlushingWriter } from './flushing.js';
 import { FileLock } from './lock.js';
 import { realPathOf } from './real-path.js';
 
@@ -27,7 +28,7 @@ export class Replacement {
   readonly #path: string;
   readonly #lock: FileLock;
   readonly #before: Stats | undefined;
-  #handle: FileHandle | undefined;
+  #writer: FlushingWriter | undefined;
   /** The new contents, or null if the file is to go. */
   #staged: string | null | undefined;
   #kept: string | undefined;
@@ -75,13 +76,14 @@ export class Replacement {
       const before = this.#before;
       // A rename would pass over the file's own permissions.
       if (before) await access(this.#path, constants.W_OK);
-      await this.#handle?.close();
+      await this.#writer?.close();
       this.#staged = this.#lock.temporaryPath();
       const handle = await open(this.#staged, 'wx', before ? 0o600 : 0o666);
-      this.#handle = handle;
+      const writer = new FlushingWriter(handle);
+      this.#writer = writer;
       if (before) await handle.chown(before.uid, before.gid).catch(ignore);
       if (before) await handle.chmod(before.mode & 0o777).catch(ignore);
-      return { write: (bytes) => onDisk('write', this.name, () => handle.writeFile(bytes)) };
+      return { write: (bytes) => onDisk('write', this.name, () => writer.write(bytes)) };
     });
   }
 
@@ -92,9 +94,9 @@ export class Replacement {
   /** Does all that can fail for want of space, so that several files can then be swapped in quick succession. */
   prepare(backup: boolean, undoable: boolean): Promise<void> {
     return onDisk('write', this.name, async () => {
-      await this.#handle?.sync();
-      await this.#handle?.close();
-      this.#handle = undefined;
+      await this.#writer?.sync();
+      await this.#writer?.close();
+      this.#writer = undefined;
       if (this.#before && (backup || undoable)) {
         const kept = this.#lock.temporaryPath();
         await link(this.#path, kept).catch(() => copyFile(this.#path, kept));
@@ -127,7 +129,7 @@ export class Replacement {
 
   /** Gives the lock up, with whatever was not swapped in. */
   async release(): Promise<void> {
-    await this.#handle?.close().catch(ignore);
+    await this.#writer?.close().catch(ignore);
     await this.#lock.release();
   }
 }

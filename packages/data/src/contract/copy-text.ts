@@ -32,18 +32,25 @@ export function unescapeCell(cell: string): string {
 
 /** The cells of whole lines. */
 export function parseLines(bytes: Buffer): (string | null)[][] {
-  const lines = bytes.toString().split('\n');
-  lines.pop();
-  return lines.map((line) => {
-    const cells: (string | null)[] = line.split('\t');
-    if (!line.includes('\\')) return cells;
-    for (let position = 0; position < cells.length; position++) {
-      const text = cells[position] as string;
-      if (text === '\\N') cells[position] = null;
-      else if (text.includes('\\')) cells[position] = unescapeCell(text);
+  const text = bytes.toString();
+  const nextOf = (character: string, from: number): number =>
+    (text.indexOf(character, from) + 1 || text.length + 1) - 1;
+  const rows: (string | null)[][] = [];
+  let [tab, backslash] = [-1, -1];
+  // `split` would take twice as long.
+  for (let at = 0, feed = text.indexOf('\n'); feed >= 0; feed = text.indexOf('\n', at)) {
+    const cells: (string | null)[] = [];
+    while (at <= feed) {
+      if (tab < at) tab = nextOf('\t', at);
+      if (backslash < at) backslash = nextOf('\\', at);
+      const end = Math.min(tab, feed);
+      const cell = text.slice(at, end);
+      cells.push(backslash >= end ? cell : cell === '\\N' ? null : unescapeCell(cell));
+      at = end + 1;
     }
-    return cells;
-  });
+    rows.push(cells);
+  }
+  return rows;
 }
 
 /** How many whole lines there are, up to `most`, and where the last of them ends. */

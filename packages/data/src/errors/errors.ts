@@ -2,6 +2,7 @@ import { redact } from './redact.js';
 
 /** A code keeps its meaning across releases, and later ones may add codes. The wording of messages may change. */
 export type ErrorCode =
+  | 'ARTIFACT'
   | 'BACKEND_NOT_FOUND'
   | 'COLLECTION_NOT_FOUND'
   | 'CONCURRENCY'
@@ -11,8 +12,10 @@ export type ErrorCode =
   | 'DUPLICATE_RECORD'
   | 'EMBEDDING'
   | 'EMBEDDING_MISMATCH'
+  | 'EVALUATION'
   | 'FIELD_TYPE'
   | 'INVALID_ID'
+  | 'INVALID_TRANSITION'
   | 'LLM_PROVIDER'
   | 'MIGRATION'
   | 'NEWER_FORMAT'

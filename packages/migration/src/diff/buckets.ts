@@ -4,6 +4,8 @@ import { canonicalText, type View } from './canonical.js';
 
 const BUCKETS = 2 ** 16;
 
+const MOST_NAMES = 10_000;
+
 /** The last step of MurmurHash3, which spreads every input bit over the whole word. */
 function scramble(word: number): number {
   const first = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
@@ -19,6 +21,7 @@ export class Buckets {
   readonly #sums = new Int32Array(2 * BUCKETS);
   /** Random, so that two rows whose hashes collide in one run do not in the next. */
   readonly #seeds = crypto.getRandomValues(new Int32Array(2));
+  readonly #starts = new Map<string, Int32Array>();
   #low = 0;
   #high = 0;
   #rowLow = 0;
@@ -38,16 +41,28 @@ export class Buckets {
     this.#high = scramble(high + low);
   }
 
-  #hash(first: string, second: string): void {
-    this.#low = this.#seeds[0] as number;
-    this.#high = this.#seeds[1] as number;
-    this.#absorb(first);
-    this.#absorb(second);
+  /** Starts a hash with a name, which is absorbed only the first time. */
+  #begin(name: string): void {
+    const known = this.#starts.get(name);
+    this.#low = (known ?? this.#seeds)[0] as number;
+    this.#high = (known ?? this.#seeds)[1] as number;
+    if (known) return;
+    this.#absorb(name);
+    if (this.#starts.size < MOST_NAMES) this.#starts.set(name, Int32Array.of(this.#low, this.#high));
+  }
+
+  /** As if of its canonical text, which for text is not worth building. */
+  #absorbValue(value: Value): void {
+    const text = typeof value === 'string' ? undefined : canonicalText(value);
+    const textual = text === undefined || text.startsWith('"');
+    if (textual) this.#low = ~this.#low;
+    this.#absorb(text === undefined ? (value as string) : textual ? text.slice(1) : text);
   }
 
   /** Fields are summed, so that their order does not matter. */
   readonly #addField = (name: string, value: Value): void => {
-    this.#hash(name, canonicalText(value));
+    this.#begin(name);
+    this.#absorbValue(value);
     this.#rowLow = (this.#rowLow + this.#low) | 0;
     this.#rowHigh = (this.#rowHigh + this.#high) | 0;
   };
@@ -58,7 +73,8 @@ export class Buckets {
     this.#rowHigh = 0;
     view.each(row, this.#addField);
     const id = view.id(row);
-    this.#hash('', id);
+    this.#begin('');
+    this.#absorb(id);
     const bucket = (id === '' ? this.#rowLow : this.#low) & (BUCKETS - 1);
     this.#rowLow = scramble(this.#rowLow ^ this.#low);
     this.#rowHigh = scramble(this.#rowHigh ^ this.#high);
