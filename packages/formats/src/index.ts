@@ -5,6 +5,7 @@ export { FileLoad, type FileLoadRequest } from './file/load-file.js';
 export { adaptSchema, type FileReader, openFile } from './file/open-file.js';
 export { type FileTarget, openWriter } from './file/open-writer.js';
 export { sheetsOf } from './file/sheets.js';
+export { applyEdits, EditedFile, enqueueEdit, type TableWork, type WaitingEdit } from './file/table-edits.js';
 export { UnionReader } from './file/union.js';
 export type { FileBatch, FormatReader, FormatWriter } from './format.js';
 export { checkFormatOptions, type FormatName, type FormatOptions } from './options.js';

@@ -1,15 +1,5 @@
-import type {
-  Batch,
-  Change,
-  CollectionDriver,
-  CollectionSchema,
-  EncodedBatch,
-  Key,
-  ScanOptions,
-  WriteMode,
-  WriteResult,
-} from '@kn/data/driver';
-import { encodedRows, type FileReader, type FileTable } from '@kn/formats';
+import type { Batch, CollectionDriver, CollectionSchema, EncodedBatch, Key, ScanOptions } from '@kn/data/driver';
+import { EditedFile, encodedRows, type FileReader, type TableWork } from '@kn/formats';
 import { changedMeanwhile } from '../disk/sources.js';
 import type { Draft } from './draft.js';
 import { findRows } from './find-rows.js';
@@ -19,7 +9,7 @@ import { WriteQueue } from './write-queue.js';
 /** A file up to this size is kept in memory for reads by id. A larger one is read through each time. */
 const CACHED_BYTES = 16 * 2 ** 20;
 
-export class FileCollection implements CollectionDriver {
+export class FileCollection extends EditedFile implements CollectionDriver {
   readonly #shelf: Shelf;
   readonly #schema: CollectionSchema;
   readonly #draft: Draft | undefined;
@@ -28,6 +18,7 @@ export class FileCollection implements CollectionDriver {
 
   /** `surveyed` is the stamp of the contents that the schema promises to describe in full. */
   constructor(shelf: Shelf, schema: CollectionSchema, draft: Draft | undefined, surveyed: string | undefined) {
+    super();
     this.#shelf = shelf;
     this.#schema = schema;
     this.#draft = draft;
@@ -73,29 +64,7 @@ export class FileCollection implements CollectionDriver {
     return this.#draft ? undefined : this.#shelf.using(this.#schema.name, ({ reader }) => reader.estimate());
   }
 
-  #edit<T>(work: (table: FileTable) => T | Promise<T>): Promise<T> {
+  protected edit<T>(work: TableWork<T>): Promise<T> {
     return this.#draft ? this.#draft.use(this.#schema, work) : this.#queue.submit(work);
-  }
-
-  write(batch: Batch, mode: WriteMode): Promise<WriteResult> {
-    return this.#edit((table) => table.write(batch, mode));
-  }
-
-  delete(keys: readonly Key[]): Promise<number> {
-    return this.#edit((table) => table.delete(keys));
-  }
-
-  clear(): Promise<number> {
-    return this.#edit((table) => table.clear());
-  }
-
-  modify(key: Key, change: Change): Promise<void> {
-    return this.#edit(async (table) => {
-      const current = table.get([key]);
-      const next = change(current.rows.length > 0 ? current : undefined);
-      if (next === 'delete') table.delete([key]);
-      const [rejection] = typeof next === 'string' ? [] : (await table.write(next, 'upsert')).rejected;
-      if (rejection) throw rejection.error;
-    });
   }
 }

@@ -1,20 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { CollectionSchema } from '@kn/data/driver';
-import type { FileTable } from '@kn/formats';
+import { applyEdits, enqueueEdit, type TableWork, type WaitingEdit } from '@kn/formats';
 import { Draft } from './draft.js';
 import type { Shelf } from './shelf.js';
-
-interface Job {
-  /** Makes its change, and gives what settles its caller's promise. */
-  apply(table: FileTable): Promise<() => void>;
-  fail(error: unknown): void;
-}
 
 /** Gathers the writes that wait at one moment into one rewrite of the file. None is answered before that is on disk. */
 export class WriteQueue {
   readonly #shelf: Shelf;
   readonly #schema: CollectionSchema;
-  readonly #jobs: Job[] = [];
+  readonly #jobs: WaitingEdit[] = [];
   #draining = false;
 
   constructor(shelf: Shelf, schema: CollectionSchema) {
@@ -22,19 +16,10 @@ export class WriteQueue {
     this.#schema = schema;
   }
 
-  submit<T>(work: (table: FileTable) => T | Promise<T>): Promise<T> {
-    return new Promise((resolve, reject) => {
-      const apply = async (table: FileTable): Promise<() => void> => {
-        try {
-          const result = await work(table);
-          return () => resolve(result);
-        } catch (error) {
-          return () => reject(error);
-        }
-      };
-      this.#jobs.push({ apply, fail: reject });
-      if (!this.#draining) void this.#drain();
-    });
+  submit<T>(work: TableWork<T>): Promise<T> {
+    const result = enqueueEdit(this.#jobs, work);
+    if (!this.#draining) void this.#drain();
+    return result;
   }
 
   async #drain(): Promise<void> {
@@ -46,16 +31,14 @@ export class WriteQueue {
 
   async #rewrite(): Promise<void> {
     const draft = new Draft(this.#shelf);
-    let jobs: Job[] | undefined;
+    let jobs: WaitingEdit[] | undefined;
     try {
-      const answers = await draft.use(this.#schema, async (table) => {
+      const answer = await draft.use(this.#schema, (table) => {
         jobs = this.#jobs.splice(0);
-        const settled: (() => void)[] = [];
-        for (const job of jobs) settled.push(await job.apply(table));
-        return settled;
+        return applyEdits(jobs, table);
       });
       await draft.commit();
-      for (const answer of answers) answer();
+      answer();
     } catch (error) {
       await draft.rollback();
       for (const job of jobs ?? this.#jobs.splice(0)) job.fail(error);

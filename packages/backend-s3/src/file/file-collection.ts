@@ -1,23 +1,8 @@
-import type {
-  Batch,
-  Change,
-  CollectionDriver,
-  CollectionSchema,
-  Key,
-  ScanOptions,
-  WriteMode,
-  WriteResult,
-} from '@kn/data/driver';
-import { FileTable } from '@kn/formats';
+import type { Batch, CollectionDriver, CollectionSchema, Key, ScanOptions } from '@kn/data/driver';
+import { applyEdits, EditedFile, enqueueEdit, FileTable, type TableWork, type WaitingEdit } from '@kn/formats';
 import { changedMeanwhile, ObjectChangedError } from '../bucket/download.js';
 import { untilWon } from '../bucket/races.js';
 import type { StoredFile, Version } from './stored-file.js';
-
-interface Edit {
-  /** Makes its change, and gives what settles its caller's promise. It runs again after a lost race. */
-  apply(table: FileTable): Promise<() => void>;
-  fail(error: unknown): void;
-}
 
 /** Uploads a table in place of `version`. False if the object is no longer that. */
 export async function saveTable(file: StoredFile, version: Version | undefined, table: FileTable): Promise<boolean> {
@@ -44,8 +29,8 @@ export function onLatest<T>(
 }
 
 /** Scans stream. Reads and changes by key hold the file in memory, and a change uploads all of it again. */
-export class FileCollection implements CollectionDriver {
-  readonly #waiting: Edit[] = [];
+export class FileCollection extends EditedFile implements CollectionDriver {
+  readonly #waiting: WaitingEdit[] = [];
   #cached: { etag: string; table: FileTable } | undefined;
   #turn: Promise<void> = Promise.resolve();
 
@@ -54,7 +39,9 @@ export class FileCollection implements CollectionDriver {
     private readonly file: StoredFile,
     private readonly schema: CollectionSchema,
     private readonly surveyed?: string,
-  ) {}
+  ) {
+    super();
+  }
 
   async *scan(options: ScanOptions): AsyncGenerator<Batch> {
     const { file, schema, surveyed } = this;
@@ -90,53 +77,24 @@ export class FileCollection implements CollectionDriver {
     const edits = this.#waiting.splice(0);
     if (edits.length === 0) return;
     try {
-      const answers = await onLatest(this.file, async (version) => {
+      const answer = await onLatest(this.file, async (version) => {
         const table = (await this.#table(version)).copy();
         try {
-          const settled: (() => void)[] = [];
-          for (const edit of edits) settled.push(await edit.apply(table));
+          const settled = await applyEdits(edits, table);
           return !table.changed || (await saveTable(this.file, version, table)) ? settled : undefined;
         } finally {
           await table.close();
         }
       });
-      for (const answer of answers) answer();
+      answer();
     } catch (error) {
       for (const edit of edits) edit.fail(error);
     }
   }
 
-  #edit<T>(work: (table: FileTable) => T | Promise<T>): Promise<T> {
-    return new Promise((resolve, fail) => {
-      const apply = (table: FileTable): Promise<() => void> =>
-        (async () => work(table))().then(
-          (result) => () => resolve(result),
-          (error: unknown) => () => fail(error),
-        );
-      this.#waiting.push({ apply, fail });
-      this.#turn = this.#turn.then(() => this.#rewrite());
-    });
-  }
-
-  write(batch: Batch, mode: WriteMode): Promise<WriteResult> {
-    return this.#edit((table) => table.write(batch, mode));
-  }
-
-  delete(keys: readonly Key[]): Promise<number> {
-    return this.#edit((table) => table.delete(keys));
-  }
-
-  clear(): Promise<number> {
-    return this.#edit((table) => table.clear());
-  }
-
-  modify(key: Key, change: Change): Promise<void> {
-    return this.#edit(async (table) => {
-      const found = table.get([key]);
-      const next = change(found.rows[0] ? found : undefined);
-      if (next === 'keep') return;
-      if (next === 'delete') return void table.delete([key]);
-      for (const { error } of (await table.write(next, 'upsert')).rejected) throw error;
-    });
+  protected edit<T>(work: TableWork<T>): Promise<T> {
+    const result = enqueueEdit(this.#waiting, work);
+    this.#turn = this.#turn.then(() => this.#rewrite());
+    return result;
   }
 }
