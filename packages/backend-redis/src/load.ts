@@ -15,8 +15,8 @@ import { refuseUnread } from './foreign-keys.js';
 import { appendedKey, stageKey } from './keyspace.js';
 import type { Link } from './link.js';
 import { NumberedCollection } from './numbered-collection.js';
-import { LEASE } from './scripts.js';
 import { Stage } from './stage.js';
+import { LEASE } from './stage-scripts.js';
 import { commitSwaps, type Handover, settledListing } from './swap.js';
 
 /** How long the stage of a killed process takes up memory: ten minutes, or a week if its move can be resumed. */

@@ -14,8 +14,8 @@ import { decoderOf, encoderOf } from './codec.js';
 import { refuseUnread } from './foreign-keys.js';
 import { escapeId, stageKey } from './keyspace.js';
 import type { Link } from './link.js';
-import { STAGE } from './scripts.js';
 import { STEP, stepsOf } from './slots.js';
+import { STAGE } from './stage-scripts.js';
 import { type Handover, lostStage, settledListing } from './swap.js';
 import { refuseIncomplete, settleTaken } from './write-result.js';
 

@@ -3,7 +3,8 @@ import { ConcurrencyError, DatabaseOperationError } from '@kn/data';
 import { type Entry, type Listing, readListing, type Swap, schemaOfEntry } from './catalog.js';
 import { CATALOG, ownKeys, ROW_NUMBERS, stageKey } from './keyspace.js';
 import type { Link } from './link.js';
-import { ADVANCE, COMMIT, DELETE, UNSTAGE } from './scripts.js';
+import { DELETE } from './scripts.js';
+import { ADVANCE, COMMIT, UNSTAGE } from './stage-scripts.js';
 
 // Records keep plain keys, `users:42`, so a replacement has to rewrite them all, and one script that did so would
 // stall the server. A commit therefore only records the swap in the catalog. Its steps are short and guarded by

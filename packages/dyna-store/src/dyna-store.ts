@@ -1,5 +1,5 @@
 import { ConfigurationError, type Database, FieldTypeError, type ValueObject } from '@kn/data';
-import { checkOptions, copyValue, isValueObject, type OptionRules, showValue } from '@kn/data/driver';
+import { type Awaitable, checkOptions, copyValue, isValueObject, type OptionRules, showValue } from '@kn/data/driver';
 import { UnknownTemplateError } from './errors.js';
 import { invalidId, isTemplateId, readId, splitId, writePayload } from './id/compact-id.js';
 import { readPythonId } from './id/python-id.js';
@@ -45,8 +45,6 @@ const OPTIONS: OptionRules<DynaStoreOptions<object>> = {
   key: 'any',
   cacheSize: 'count',
 };
-
-type MaybePromise<V> = V | Promise<V>;
 
 /**
  * Makes ids that carry an object: its high-cardinality fields in the id, the rest in a shared template.
@@ -113,12 +111,12 @@ export class DynaStore<T extends object = ValueObject> {
    * Stores a template for good and returns its id. `id` is derived from the content, so writers that keep it agree
    * on every id; one of your own works too. The same template may come again, also from another process.
    */
-  saveMetadata(metadata: Metadata, id: MetadataId): MaybePromise<MetadataId> {
+  saveMetadata(metadata: Metadata, id: MetadataId): Awaitable<MetadataId> {
     return saveTemplate(this.#requireDatabase('saveMetadata'), id, metadata).then(() => id);
   }
 
   /** The template that was saved under `id`, or null or undefined if there is none. */
-  loadMetadata(id: MetadataId): MaybePromise<Metadata | null | undefined> {
+  loadMetadata(id: MetadataId): Awaitable<Metadata | null | undefined> {
     return loadTemplate(this.#requireDatabase('loadMetadata'), id);
   }
 

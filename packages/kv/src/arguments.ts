@@ -1,17 +1,22 @@
 // The methods that can be called in more than one way, each brought to one form.
+
 import { ConfigurationError } from '@kn/data';
 import { checkOptions, isValueObject, type Numeric } from '@kn/data/driver';
+import { internalsOf } from '@kn/data/internal';
 import { checkDelta } from './entries/arithmetic.js';
 import {
   ATOMIC_OPTIONS,
   type AtomicOptions,
+  checkStoreOptions,
   INCREMENT_OPTIONS,
   type IncrementOptions,
+  type KVStoreOptions,
   SET_OPTIONS,
   type SetOptions,
   SWAP_OPTIONS,
   type SwapOptions,
 } from './options.js';
+import type { Target } from './storage/opening.js';
 
 /** An object, a `Map`, or a list in which each key may have options of its own. */
 export type Pairs<V> = Readonly<Record<string, V>> | Iterable<readonly [key: string, value: V, options?: SetOptions]>;
@@ -50,4 +55,17 @@ export function swapOf(args: readonly unknown[]): SwapOptions<unknown> {
   checkOptions(named, SWAP_OPTIONS, 'compareAndSwap');
   if ('oldValue' in named && 'newValue' in named) return named;
   throw new ConfigurationError('compareAndSwap() needs both oldValue and newValue. Either may be undefined.');
+}
+
+export function openingOf(target: Target | KVStoreOptions, options: KVStoreOptions): KVStoreOptions {
+  checkStoreOptions(options);
+  const named = typeof target === 'object' && target !== null && !('connect' in target) && !internalsOf(target);
+  const all: KVStoreOptions = named ? { ...options, ...target } : { ...options, backend: target as Target };
+  // An unset variable must not turn into a store that forgets everything.
+  if (!all.backend || options.backend !== undefined) {
+    throw new ConfigurationError(
+      "KVStore.open() needs one target, such as 'sqlite:app.db'. For memory, use new KVStore().",
+    );
+  }
+  return all;
 }

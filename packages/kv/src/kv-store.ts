@@ -1,18 +1,10 @@
-import { ConfigurationError, type Decimal, type Value, type ValueObject } from '@kn/data';
-import { checkOptions, cloneValue, compareValues, copyValue, setOwn } from '@kn/data/driver';
-import { internalsOf } from '@kn/data/internal';
-import { incrementOf, type Pairs, pairsOf, swapOf } from './arguments.js';
-import { type Appendable, add, checkSuffix, concatenate } from './entries/arithmetic.js';
+import { ConfigurationError, type Decimal, type Value } from '@kn/data';
+import { checkOptions, setOwn } from '@kn/data/driver';
+import { incrementOf, openingOf, type Pairs, pairsOf, swapOf } from './arguments.js';
+import { AtomicChanges } from './atomic.js';
+import type { Appendable } from './entries/arithmetic.js';
 import { EntryCodec } from './entries/codec.js';
-import type { Entry, Serialized } from './entries/entry.js';
-import {
-  expiryAfter,
-  type Metadata,
-  type MetadataInput,
-  mergeFields,
-  metadataOf,
-  readMetadata,
-} from './entries/metadata.js';
+import { type Metadata, type MetadataInput, metadataOf } from './entries/metadata.js';
 import { deserializeWith, type Serializer, serializeWith } from './entries/serializers.js';
 import {
   ATOMIC_OPTIONS,
@@ -53,6 +45,7 @@ export class KVStore<V = unknown> {
   readonly #entries: Namespace;
   readonly #serializers: readonly Serializer[];
   readonly #codec: EntryCodec;
+  readonly #atomic: AtomicChanges;
   readonly #stopCleanup: (() => Promise<void>) | undefined;
 
   /** Connects at the first use. To learn of a wrong address at once, use `KVStore.open`. */
@@ -68,6 +61,7 @@ export class KVStore<V = unknown> {
       (data, type) => this.deserialize(data, type),
       options.ttl,
     );
+    this.#atomic = new AtomicChanges(this.#entries, this.#codec);
     const clean = (signal: AbortSignal): Promise<number> => this.#entries.deleteExpired(signal);
     this.#stopCleanup = autoCleanup ? startJanitor(clean, cleanupIntervalMs ?? 60_000, onCleanupError) : undefined;
     namespaces.set(this, this.#entries);
@@ -77,16 +71,7 @@ export class KVStore<V = unknown> {
   static open<V = unknown>(target: Target, options?: Omit<KVStoreOptions, 'backend'>): Promise<KVStore<V>>;
   static open<V = unknown>(options: KVStoreOptions & { backend: Target }): Promise<KVStore<V>>;
   static async open<V>(target: Target | KVStoreOptions, options: KVStoreOptions = {}): Promise<KVStore<V>> {
-    checkStoreOptions(options);
-    const named = typeof target === 'object' && target !== null && !('connect' in target) && !internalsOf(target);
-    const all: KVStoreOptions = named ? { ...options, ...target } : { ...options, backend: target as Target };
-    // An unset variable must not turn into a store that forgets everything.
-    if (!all.backend || options.backend !== undefined) {
-      throw new ConfigurationError(
-        "KVStore.open() needs one target, such as 'sqlite:app.db'. For memory, use new KVStore().",
-      );
-    }
-    const store = new this<V>(all);
+    const store = new this<V>(openingOf(target, options));
     try {
       await store.#entries.use(() => undefined);
       return store;
@@ -202,36 +187,8 @@ export class KVStore<V = unknown> {
   }
 
   /** Merges fields into a key's metadata, atomically; an undefined one is removed. Returns false if there is no key. */
-  async setMetadata(key: string, metadata: MetadataInput): Promise<boolean> {
-    const id = this.#entries.keys.idOf(key);
-    const change = readMetadata(metadata, Date.now());
-    let found = false;
-    await this.#entries.use((table) =>
-      table.modify(id, (current, updated) => {
-        found = current !== undefined;
-        const expires = change.expires === undefined ? current?.expires : (change.expires ?? undefined);
-        return current && { ...current, fields: mergeFields(current.fields, change), updated, expires };
-      }),
-    );
-    return found;
-  }
-
-  /** Stores the value that `decide` gives, atomically, and returns it. Null deletes the key, and undefined leaves it. */
-  async #update<R extends Serialized | null | undefined>(
-    id: string,
-    { ttl = this.#codec.defaultTtl }: AtomicOptions,
-    decide: (current: Entry | undefined) => R,
-  ): Promise<R> {
-    expiryAfter(ttl, Date.now());
-    let result: R | undefined;
-    await this.#entries.use((table) =>
-      table.modify(id, (current, now) => {
-        result = decide(current);
-        const kept = current ?? { id, created: now, expires: expiryAfter(ttl, now) ?? undefined };
-        return result && { ...kept, data: result.data, type: result.type, updated: now };
-      }),
-    );
-    return result as R;
+  setMetadata(key: string, metadata: MetadataInput): Promise<boolean> {
+    return this.#atomic.mergeMetadata(key, metadata);
   }
 
   /** Writes `newValue` only if the key holds `oldValue`, and returns whether it did. Undefined stands for no key. */
@@ -243,14 +200,7 @@ export class KVStore<V = unknown> {
   ): Promise<boolean>;
   compareAndSwap(key: string, options: SwapOptions<V>): Promise<boolean>;
   async compareAndSwap(key: string, ...args: unknown[]): Promise<boolean> {
-    const id = this.#entries.keys.idOf(key);
-    const { oldValue, newValue, ttl } = swapOf(args);
-    const [old, next] = [oldValue, newValue].map((value) =>
-      value === undefined ? null : this.#codec.takeIn(id, value),
-    );
-    const holds = (current: Entry | undefined): boolean =>
-      current && old ? current.type === old.type && compareValues(current.data, old.data) === 0 : !current && !old;
-    return (await this.#update(id, { ttl }, (current) => (holds(current) ? next : undefined))) !== undefined;
+    return this.#atomic.swap(key, swapOf(args));
   }
 
   /** Adds to a number, or starts one from 0, and returns the sum. A whole sum beyond 2^53 is a `bigint`. */
@@ -262,9 +212,7 @@ export class KVStore<V = unknown> {
     options?: AtomicOptions,
   ): Promise<N>;
   async increment(key: string, given?: unknown, options: AtomicOptions = {}): Promise<Value> {
-    const { delta, ttl } = incrementOf(given, options);
-    return (await this.#update(this.#entries.keys.idOf(key), { ttl }, (current) => ({ data: add(current, delta) })))
-      .data;
+    return this.#atomic.increment(key, incrementOf(given, options));
   }
 
   /** Adds to the end of text, bytes or a list, or starts one, and returns the whole. */
@@ -273,11 +221,7 @@ export class KVStore<V = unknown> {
   append<Item>(key: string, suffix: readonly Item[], options?: AtomicOptions): Promise<Item[]>;
   async append(key: string, given: unknown, options: AtomicOptions = {}): Promise<Appendable> {
     checkOptions(options, ATOMIC_OPTIONS, 'append');
-    const id = this.#entries.keys.idOf(key);
-    const { value: suffix = null } = copyValue({ value: given }) as ValueObject;
-    checkSuffix(suffix);
-    const { data } = await this.#update(id, options, (current) => ({ data: concatenate(current, suffix) }));
-    return cloneValue(data);
+    return this.#atomic.append(key, given, options);
   }
 
   /** Stops the cleanup, waits for writes that have begun, and closes the connection unless it was given open. */

@@ -1,8 +1,6 @@
 import { backendByName } from '../backends/resolve.js';
 import type { Backend, BackendConfig } from '../contract/backend.js';
-import { DEFAULT_SCAN } from '../engine/select.js';
-import { readAhead } from '../flow/read-ahead.js';
-import { pull, run, type Steps, type Stream } from '../flow/steps.js';
+import { run, type Steps, type Stream } from '../flow/steps.js';
 import { partsOf, type Query } from '../query/query.js';
 import type { FieldPath } from '../query/typing.js';
 import type { DataRecord } from '../record/data-record.js';
@@ -11,22 +9,17 @@ import type { CollectionSchema } from '../schema/collection-schema.js';
 import type { RecordSchema } from '../schema/standard-schema.js';
 import type { ValueObject } from '../values/value.js';
 import { type AggregateOptions, aggregate } from './aggregating.js';
+import { readStream, writeStream } from './async-streams.js';
 import { type Modifier, modify, removeOne, replacement, update, updateBatch, upsert } from './changing.js';
-import { type Collection, collectionOn } from './collection.js';
+import type { Collection } from './collection.js';
 import type { Connection } from './connection.js';
-import { type CollectionInfo, checkList, infoOf, registerHandle } from './handle.js';
+import { attach, type CollectionInfo, checkList } from './handle.js';
 import { takeAllIn, takeIn, upsertArguments } from './intake.js';
 import { openDatabase } from './opening.js';
 import type { OpenOptions, ReadOptions, RecordInput, WriteOptions } from './options.js';
 import { type Page, type PageOptions, page } from './paging.js';
 import * as reading from './reading.js';
-import {
-  checkStreamWrite,
-  entryBatches,
-  type StreamResult,
-  type StreamWriteOptions,
-  writeEntries,
-} from './stream-writing.js';
+import type { StreamResult, StreamWriteOptions } from './stream-writing.js';
 import { clear, ensureIndex, put, remove } from './writing.js';
 
 let construct: <T extends object, In>(
@@ -45,7 +38,7 @@ let construct: <T extends object, In>(
 export class Database<T extends object = ValueObject, In = unknown> {
   readonly info: CollectionInfo;
   readonly #connection: Connection;
-  #collection: Collection;
+  #collection!: Collection;
   #owner = false;
 
   static {
@@ -53,15 +46,10 @@ export class Database<T extends object = ValueObject, In = unknown> {
   }
 
   private constructor(connection: Connection, schema: CollectionSchema, validator?: RecordSchema) {
-    this.info = infoOf(connection.driver.backend, schema);
     this.#connection = connection;
-    this.#collection = collectionOn(connection.driver, schema, validator);
-    const reopen = (changed: CollectionSchema): void => {
-      Object.assign(this.info, infoOf(connection.driver.backend, changed));
-      this.#collection = collectionOn(connection.driver, changed, validator);
-      registerHandle(this, { connection, schema: changed, validator, reopen });
-    };
-    registerHandle(this, { connection, schema, validator, reopen });
+    this.info = attach(this, { connection, schema, validator }, (collection) => {
+      this.#collection = collection;
+    });
   }
 
   /** Opens the collection that an address or a backend names (`records` if it names none), creating it if missing. */
@@ -216,30 +204,16 @@ export class Database<T extends object = ValueObject, In = unknown> {
   }
 
   /** What `search` would return, in bounded memory. */
-  async *streamRead(query?: Query<T>, options: reading.StreamReadOptions = {}): AsyncGenerator<DataRecord<T>> {
-    const source = pull(reading.recordBatches(this.#collection, partsOf(query), options));
-    const admitted = {
-      [Symbol.asyncIterator]: () => ({
-        next: () => this.#connection.admit(() => source.next()),
-        return: async () => (await source.return?.()) as IteratorResult<DataRecord[]>,
-      }),
-    };
-    const ahead = Math.floor((options.bufferSize ?? 0) / (options.batchSize ?? DEFAULT_SCAN.batchRows));
-    for await (const records of readAhead(admitted, ahead)) yield* records as DataRecord<T>[];
+  streamRead(query?: Query<T>, options: reading.StreamReadOptions = {}): AsyncGenerator<DataRecord<T>> {
+    return readStream(this.#connection, this.#collection, query, options);
   }
 
   /** Writes records as they come, in batches. Batches that were written stay if a later one fails. */
-  async streamWrite(
+  streamWrite(
     records: Iterable<RecordInput<T, In>> | AsyncIterable<RecordInput<T, In>>,
     options: StreamWriteOptions<T> = {},
   ): Promise<StreamResult> {
-    checkStreamWrite(options);
-    const { batchSize = DEFAULT_SCAN.batchRows, bufferSize = batchSize } = options;
-    const batches = readAhead(
-      entryBatches(this.#collection, records as Stream<T>, options),
-      Math.floor(bufferSize / batchSize),
-    );
-    return run(writeEntries(this.#collection, batches, options, (steps) => this.#connection.perform(steps)));
+    return writeStream(this.#connection, this.#collection, records as Stream<T>, options);
   }
 
   /** Commits what `work` does through its argument, or, if it throws, none of it. */

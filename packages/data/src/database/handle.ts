@@ -2,6 +2,7 @@ import { ConfigurationError } from '../errors/errors.js';
 import type { CollectionSchema, Layout } from '../schema/collection-schema.js';
 import type { Field } from '../schema/field.js';
 import type { RecordSchema } from '../schema/standard-schema.js';
+import { type Collection, collectionOn } from './collection.js';
 import type { Connection } from './connection.js';
 
 /** What stands behind a `Store`, `Database` or `SyncDatabase`, for packages that work on the driver directly. */
@@ -37,11 +38,31 @@ export interface CollectionInfo {
   readonly key: readonly string[];
 }
 
-export function infoOf(backend: string, { name, layout, fields, key }: CollectionSchema): CollectionInfo {
+function infoOf(backend: string, { name, layout, fields, key }: CollectionSchema): CollectionInfo {
   return { backend, name, layout, fields: layout === 'document' ? [] : fields, key };
 }
 
 export function checkList<T>(list: Iterable<T>, method: string): T[] {
   if (typeof list === 'object' && list !== null && Symbol.iterator in list) return [...list];
   throw new ConfigurationError(`${method}() takes a list.`);
+}
+
+/**
+ * Opens the collection behind a `Database` or `SyncDatabase`, and gives its `info`. `assign` gets the collection, now
+ * and whenever its fields have been changed.
+ */
+export function attach(
+  handle: object,
+  { connection, schema, validator }: Internals & { readonly schema: CollectionSchema },
+  assign: (collection: Collection) => void,
+): CollectionInfo {
+  const { driver } = connection;
+  const info = infoOf(driver.backend, schema);
+  const reopen = (current: CollectionSchema): void => {
+    Object.assign(info, infoOf(driver.backend, current));
+    assign(collectionOn(driver, current, validator));
+    registerHandle(handle, { connection, schema: current, validator, reopen });
+  };
+  reopen(schema);
+  return info;
 }

@@ -10,9 +10,9 @@ import type { RecordSchema } from '../schema/standard-schema.js';
 import type { ValueObject } from '../values/value.js';
 import { type AggregateOptions, aggregate } from './aggregating.js';
 import { type Modifier, modify, removeOne, replacement, update, updateBatch, upsert } from './changing.js';
-import { type Collection, collectionOn } from './collection.js';
+import type { Collection } from './collection.js';
 import type { Connection } from './connection.js';
-import { type CollectionInfo, checkList, infoOf, registerHandle } from './handle.js';
+import { attach, type CollectionInfo, checkList } from './handle.js';
 import { takeAllIn, takeIn, upsertArguments } from './intake.js';
 import { openDatabase } from './opening.js';
 import type { OpenOptions, ReadOptions, RecordInput, WriteOptions } from './options.js';
@@ -31,18 +31,13 @@ import { clear, ensureIndex, put, remove } from './writing.js';
 export class SyncDatabase<T extends object = ValueObject, In = unknown> {
   readonly info: CollectionInfo;
   readonly #connection: Connection;
-  #collection: Collection;
+  #collection!: Collection;
 
   private constructor(connection: Connection, schema: CollectionSchema, validator?: RecordSchema) {
-    this.info = infoOf(connection.driver.backend, schema);
     this.#connection = connection;
-    this.#collection = collectionOn(connection.driver, schema, validator);
-    const reopen = (changed: CollectionSchema): void => {
-      Object.assign(this.info, infoOf(connection.driver.backend, changed));
-      this.#collection = collectionOn(connection.driver, changed, validator);
-      registerHandle(this, { connection, schema: changed, validator, reopen });
-    };
-    registerHandle(this, { connection, schema, validator, reopen });
+    this.info = attach(this, { connection, schema, validator }, (collection) => {
+      this.#collection = collection;
+    });
   }
 
   static open<T extends object = ValueObject, In = unknown>(

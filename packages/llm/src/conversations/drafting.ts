@@ -1,7 +1,7 @@
 import { ConfigurationError, type ValueObject } from '@kn/data';
 import { checkOptions, type OptionRules } from '@kn/data/driver';
 import { withoutUndefined } from '../json/values.js';
-import { type MessageInput, ROLES } from '../messages/message.js';
+import { MESSAGE_RULES, type MessageInput } from '../messages/message.js';
 import type { RagConfig } from '../prompts/definitions.js';
 import type { PromptBuilder, PromptOptions, RenderedPrompt } from '../prompts/prompt-builder.js';
 import type { RagMetadata } from '../prompts/retrieval.js';
@@ -27,22 +27,14 @@ export interface AddMessageOptions extends Omit<MessageInput, 'content'> {
 }
 
 const RULES: OptionRules<AddMessageOptions> = {
-  role: ROLES,
-  content: 'string',
+  ...MESSAGE_RULES,
   template: 'string',
   promptName: 'string',
   params: 'object',
   literal: 'boolean',
   includeRag: 'boolean',
   ragConfigs: 'object',
-  name: 'string',
-  toolCallId: 'string',
-  toolCalls: 'object',
-  functionCall: 'object',
-  isError: 'boolean',
-  vendorContent: 'object',
   branchName: 'string',
-  metadata: 'object',
   signal: 'object',
 };
 

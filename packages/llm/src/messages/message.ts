@@ -24,7 +24,7 @@ export interface MessageInput {
   metadata?: ValueObject;
 }
 
-const RULES: OptionRules<MessageInput> = {
+export const MESSAGE_RULES: OptionRules<MessageInput> = {
   role: ROLES,
   content: 'string',
   name: 'string',
@@ -49,7 +49,7 @@ export class LLMMessage {
   declare readonly metadata?: ValueObject;
 
   constructor(input: MessageInput) {
-    checkOptions(input, RULES, 'A message');
+    checkOptions(input, MESSAGE_RULES, 'A message');
     const { role, content, toolCalls = [], ...rest } = input;
     if (role === undefined || content === undefined) {
       throw new ConfigurationError("A message needs a role and content, such as { role: 'user', content: 'Hello' }.");
