@@ -32,7 +32,7 @@ async function freeze(scene: Scene, name: SiteName, release: string): Promise<vo
 
 /** Writes a release's fixtures with the code as it is now: all of them, or none. Those of other releases stay. */
 export async function writeRelease(version: string, onWritten: (fixture: string) => void): Promise<string> {
-  if (!/^\d+\.\d+\.\d+$/.test(version)) throw new Error('Name the release, as in: npm run freeze -- 1.2.0');
+  if (!/^\d+\.\d+\.\d+$/.test(version)) throw new Error('Name the release, such as 1.2.0.');
   const folder = join(FIXTURES, version);
   if (existsSync(folder)) throw new Error(`${version} has its fixtures, which never change. Name a new release.`);
   const draft = scratchFolder();
