@@ -91,7 +91,7 @@ export class SqliteLoad implements Load {
     const writerFor = perFields((fields) => new TableWriter(this.#context.dialect, target, fields));
     return {
       write: (batch) => run(writerFor(batch.fields).write(this.#session, batch, mode, false)),
-      ...lineSink(this.#session, this.#context.dialect, target, mode),
+      ...lineSink(this.#session, this.#context.dialect, target, { mode, isNew: action !== 'extend' }),
     };
   }
 

@@ -10,7 +10,6 @@ const FRACTION = String.raw`(?:\.\d*[1-9])?`;
 const CLOCK = String.raw`(?:[01]\d|2[0-3]):\d\d:\d\d${FRACTION}`;
 const DAY = String.raw`[1-9]\d{3}-\d\d-\d\d`;
 const MOMENT = new RegExp(`^${DAY}[ T]${CLOCK}$`);
-const NUMERAL = /^-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 
 const matching =
   (pattern: RegExp): CellBinder =>
@@ -24,7 +23,7 @@ function moment(text: string): string | undefined {
 
 function decimal(field: Field): CellBinder {
   if (affinityOf(field) === 'numeric') {
-    return (text) => (text.length <= DOUBLE_DIGITS && NUMERAL.test(text) ? Number(text) : undefined);
+    return (text) => (text.length <= DOUBLE_DIGITS ? float(text) : undefined);
   }
   const { scale } = field;
   const fraction = scale === undefined ? String.raw`(?:\.\d+)?` : scale > 0 ? String.raw`\.\d{${scale}}` : '';
@@ -32,7 +31,7 @@ function decimal(field: Field): CellBinder {
 }
 
 function float(text: string): number | undefined {
-  const value = NUMERAL.test(text) ? Number(text) : Number.NaN;
+  const value = Number(text);
   return Number.isFinite(value) && !Object.is(value, -0) ? value : undefined;
 }
 

@@ -82,12 +82,12 @@ class LineWriter {
   }
 }
 
-/** Lets a load's sink take COPY's text. */
+/** Lets a load's sink take COPY's text. A table that `isNew` has no trigger and no rule for conflicts of its own. */
 export function lineSink(
   session: SqliteSession,
   dialect: SqlDialect,
   schema: CollectionSchema,
-  mode: WriteMode,
+  { mode, isNew }: { mode: WriteMode; isNew: boolean },
 ): Pick<Sink, 'encodings' | 'writeEncoded'> {
   if (schema.layout !== 'native' || !schema.fields.every(cellBinder)) return {};
   const writerFor = perFields((fields): LineWriter | undefined => {
@@ -100,7 +100,9 @@ export function lineSink(
       required: field.required === true || schema.key.includes(field.name),
     }));
     const row = `(${stored.map(() => '?').join()})`;
-    const [head, tail] = [insertInto(dialect, dialect.table(schema), stored), conflictClause(schema, stored, mode)];
+    // The savepoint undoes a failed batch, so SQLite need not keep a journal for each statement too.
+    const inserting: SqlDialect = isNew ? { ...dialect, insert: ['INSERT OR FAIL INTO', ''] } : dialect;
+    const [head, tail] = [insertInto(inserting, dialect.table(schema), stored), conflictClause(schema, stored, mode)];
     return new LineWriter(session, columns, (rows) => `${head} VALUES ${Array(rows).fill(row).join()}${tail}`);
   });
   return {
