@@ -703,6 +703,9 @@ importers:
       '@kn/backend-sqlite':
         specifier: workspace:^
         version: link:../../packages/backend-sqlite
+      '@kn/bots':
+        specifier: workspace:^
+        version: link:../../packages/bots
       '@kn/cli':
         specifier: workspace:^
         version: link:../../packages/cli

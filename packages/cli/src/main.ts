@@ -59,6 +59,8 @@ export async function main(args: readonly string[]): Promise<void> {
     if (error.code !== 'EPIPE') reportFailure(error, false);
     process.exit();
   });
+  // Work must not stop halfway because nobody reads its warnings.
+  process.stderr.on('error', () => undefined);
   try {
     // Commander would answer `help mvoe` with the general help, and no suggestion.
     const isUnknownTopic = args[0] === 'help' && args[1] && !program.commands.some((one) => one.name() === args[1]);

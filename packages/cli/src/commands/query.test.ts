@@ -98,6 +98,7 @@ describe('kn move', () => {
     expect(progressLine(progress as never, 120)).toBe(
       `${'█'.repeat(12)}${'░'.repeat(12)}  50%  500,000 rows  250,000/s  2.0 s left  orders`,
     );
+    expect(progressLine({ ...progress, percentage: 1, elapsedMs: 500 } as never, 120)).not.toMatch(/left|\/s/);
     expect(progressLine(progress as never, 40)).toHaveLength(39);
   });
 });

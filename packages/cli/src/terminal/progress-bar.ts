@@ -4,17 +4,19 @@ import { duration, grouped, printable } from './text.js';
 const BAR_WIDTH = 24;
 
 export function progressLine(
-  { collection, read, rejected, percentage, recordsPerSecond, remainingMs }: MoveProgress,
+  { collection, read, rejected, percentage, recordsPerSecond, remainingMs, elapsedMs }: MoveProgress,
   columns: number,
 ): string {
   const filled = Math.floor(((percentage ?? 0) / 100) * BAR_WIDTH);
+  // The first batches are small and slow, and would promise minutes for a move of seconds.
+  const early = percentage !== undefined && percentage < 2 && elapsedMs < 10_000;
   const parts = [
     percentage !== undefined &&
       `${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} ${String(Math.floor(percentage)).padStart(3)}%`,
     `${grouped(read)} rows`,
     rejected > 0 && `${grouped(rejected)} rejected`,
-    recordsPerSecond > 0 && `${grouped(recordsPerSecond)}/s`,
-    remainingMs !== undefined && `${duration(remainingMs)} left`,
+    !early && recordsPerSecond > 0 && `${grouped(recordsPerSecond)}/s`,
+    !early && remainingMs !== undefined && `${duration(remainingMs)} left`,
     printable(collection),
   ];
   // A line that wrapped could not be written over.
