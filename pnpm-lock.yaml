@@ -293,6 +293,9 @@ importers:
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers
+      '@kn/validation':
+        specifier: workspace:^
+        version: link:../validation
 
   packages/cli:
     dependencies:

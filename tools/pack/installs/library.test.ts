@@ -73,6 +73,13 @@ describe.each(MANAGERS)('under %s', (manager) => {
     await expect(project.run('node', 'main.js')).rejects.toThrow("Cannot find package '@kn/data'");
   });
 
+  test('a backend that is not installed is named', async () => {
+    const project = await newProject();
+    await project.add(manager, tarballs['@kn/data']);
+    project.write('plain.js', JAVASCRIPT);
+    await expect(project.run('node', 'plain.js')).rejects.toThrow('Install the package @kn/backend-sqlite');
+  });
+
   test("the tests' registry does notice a request for an @kn name", async () => {
     const project = await newProject();
     await expect(project.add(manager, '@kn/data')).rejects.toThrow('404');

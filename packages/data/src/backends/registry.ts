@@ -33,7 +33,7 @@ function locate(name: string): string {
       // Not installed there.
     }
   }
-  throw new BackendNotFoundError(`The ${name} backend is not installed. Run: npm install @kn/backend-${name}`);
+  throw new BackendNotFoundError(`The ${name} backend is not installed. Install the package @kn/backend-${name}.`);
 }
 
 /** Finds a backend by name, loading its package on first use. */
