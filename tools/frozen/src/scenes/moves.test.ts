@@ -1,5 +1,7 @@
-import { expect } from 'vitest';
+import { RetryPolicy } from '@kn/data';
+import { expect, test } from 'vitest';
 import { eachMove, expectRefused, testFrozen, testNewer } from '../frozen.fixture.js';
+import { SITES } from '../sites/catalog.js';
 import { textOf } from '../sites/site.js';
 import { cursor, dataOf, killedAppend, killedCreate, orders } from './moves.js';
 
@@ -43,3 +45,15 @@ testNewer(
   /\d(?=,"(?:state|records)":["{][{"])(?!,"records":"")/,
   everyMove(cursor),
 );
+
+test("a newer claim on a file's lock is waited for, however old, and never cleared", async () => {
+  await using site = await SITES.jsonl.open([]);
+  const claim = { '.frozen_cursor.jsonl.kn-lock/v9-unknown': Buffer.from('') };
+  await site.load(claim);
+  const moving = cursor.move(site, 1, {
+    targetConfig: { lockTimeoutMs: 20 },
+    retryPolicy: new RetryPolicy({ maxRetries: 0 }),
+  });
+  await expect(moving).rejects.toMatchObject({ code: 'CONCURRENCY' });
+  expect(await site.dump()).toEqual(claim);
+});
