@@ -13,6 +13,7 @@ import { COPY_TEXT, parseLines, sliceLines } from '@kn/data/driver';
 import { rowReader, SqlCollection, type SqlDialect, TableWriter } from '@kn/sql';
 import type { PostgresSession } from './connection/session.js';
 import type { Snapshot } from './connection/snapshot.js';
+import { COPY_BINARY, hasBinaryForm, parseBinaryRows, sliceBinaryRows } from './values/binary-rows.js';
 
 function renewal(table: string): string {
   const stored = `${table}.metadata`;
@@ -33,19 +34,24 @@ export class PostgresCollection extends SqlCollection {
     this.#copyOut = copyOut;
   }
 
-  async *#copy(copyOut: NonNullable<Snapshot['copyOut']>, options: ScanOptions): AsyncGenerator<EncodedBatch> {
+  async *#copy(
+    copyOut: NonNullable<Snapshot['copyOut']>,
+    options: ScanOptions,
+    binary = false,
+  ): AsyncGenerator<EncodedBatch> {
     const { columns, fields, decode } = rowReader(this.dialect, this.schema, options.fields);
     const batchOf = (bytes: Buffer, count: number): EncodedBatch => ({
-      encoding: COPY_TEXT,
+      encoding: binary ? COPY_BINARY : COPY_TEXT,
       fields,
       count,
       bytes,
-      decode: () => decode(parseLines(bytes), options.reject),
-      slice: (start, end) => batchOf(sliceLines(bytes, start, end), end - start),
+      decode: () => decode(binary ? parseBinaryRows(bytes, fields) : parseLines(bytes), options.reject),
+      slice: (start, end) => batchOf((binary ? sliceBinaryRows : sliceLines)(bytes, start, end), end - start),
     });
     for await (const { bytes, count } of copyOut(
       `SELECT ${columns} FROM ${this.dialect.table(this.schema)}`,
       options,
+      binary,
     )) {
       yield batchOf(bytes, count);
     }
@@ -66,8 +72,12 @@ export class PostgresCollection extends SqlCollection {
   }
 
   scanEncoded(encodings: readonly string[] | 'any', options: ScanOptions): Stream<EncodedBatch> | undefined {
-    const offered = encodings === 'any' || (encodings.includes(COPY_TEXT) && this.schema.layout === 'native');
-    return offered && this.#copyOut ? this.#copy(this.#copyOut, { ...options, fields: undefined }) : undefined;
+    const { layout, fields } = this.schema;
+    const wants = (encoding: string): boolean =>
+      encodings !== 'any' && layout === 'native' && encodings.includes(encoding);
+    const binary = wants(COPY_BINARY) && hasBinaryForm(fields);
+    const offered = encodings === 'any' || binary || wants(COPY_TEXT);
+    return offered && this.#copyOut ? this.#copy(this.#copyOut, { ...options, fields: undefined }, binary) : undefined;
   }
 
   renew(batch: Batch): Awaitable<WriteResult> {

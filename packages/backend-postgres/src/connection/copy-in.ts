@@ -14,17 +14,19 @@ const MESSAGE_BYTES = 2 ** 16;
 
 const ignore = (): void => undefined;
 
-function send(wire: CopyConnection, text: string, bytes: Uint8Array): void {
+function send(wire: CopyConnection, text: string, data: readonly Uint8Array[]): void {
   const { stream } = wire;
   if (!stream.writable) return;
   stream.cork();
   wire.query(text);
-  for (let start = 0; start < bytes.length; start += MESSAGE_BYTES) {
-    const part = bytes.subarray(start, start + MESSAGE_BYTES);
-    const head = Buffer.alloc(5, COPY_DATA);
-    head.writeUInt32BE(part.length + 4, 1);
-    stream.write(head);
-    stream.write(part);
+  for (const bytes of data) {
+    for (let start = 0; start < bytes.length; start += MESSAGE_BYTES) {
+      const part = bytes.subarray(start, start + MESSAGE_BYTES);
+      const head = Buffer.alloc(5, COPY_DATA);
+      head.writeUInt32BE(part.length + 4, 1);
+      stream.write(head);
+      stream.write(part);
+    }
   }
   wire.endCopyFrom();
   stream.uncork();
@@ -35,10 +37,15 @@ function send(wire: CopyConnection, text: string, bytes: Uint8Array): void {
  * once, so a batch costs one round trip. After an error the protocol has the server discard the data.
  * With `ahead`, they are sent without waiting for the client's one running query, which must have been sent itself.
  */
-export function copyIn(client: pg.ClientBase, text: string, bytes: Uint8Array, ahead = false): Promise<string[]> {
+export function copyIn(
+  client: pg.ClientBase,
+  text: string,
+  data: readonly Uint8Array[],
+  ahead = false,
+): Promise<string[]> {
   return new Promise((resolve, reject) => {
     const tags: string[] = [];
-    const submit = (connection: unknown): void => send(connection as CopyConnection, text, bytes);
+    const submit = (connection: unknown): void => send(connection as CopyConnection, text, data);
     if (ahead) submit((client as unknown as { connection: unknown }).connection);
     client.query({
       submit: ahead ? ignore : submit,

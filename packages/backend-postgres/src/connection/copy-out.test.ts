@@ -18,7 +18,7 @@ test('rows and other messages come out whole, wherever the stream is cut', () =>
     fc.integer({ min: 1, max: 5 }),
     (sent, chunk, batchBytes, batchRows) => {
       const passed = [];
-      const sieve = new RowSieve({ batchRows, batchBytes }, (bytes) => passed.push(bytes));
+      const sieve = new RowSieve({ batchRows, batchBytes }, false, (bytes) => passed.push(bytes));
       const stream = Buffer.concat(sent.map(([kind, text]) => message(kind, `${text}\n`)));
       for (let at = 0; at < stream.length; at += chunk) sieve.add(stream.subarray(at, at + chunk));
       sieve.cut();

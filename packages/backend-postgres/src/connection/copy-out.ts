@@ -2,6 +2,7 @@ import type { Duplex } from 'node:stream';
 import { DatabaseOperationError } from '@kn/data';
 import type { ScanOptions } from '@kn/data/driver';
 import type pg from 'pg';
+import { BINARY_HEADER, BINARY_TRAILER } from '../values/binary-rows.js';
 
 /** Whole rows of a COPY. */
 export interface Lines {
@@ -31,7 +32,13 @@ export class RowSieve {
   #end = 0;
   #count = 0;
 
-  constructor(limits: ScanOptions, pass: (message: Buffer) => void) {
+  /** How many bytes come before the row in the next message, and how many are too few for a row. */
+  #lead: number;
+  readonly #short: number;
+
+  constructor(limits: ScanOptions, binary: boolean, pass: (message: Buffer) => void) {
+    this.#lead = HEAD + (binary ? BINARY_HEADER.length : 0);
+    this.#short = binary ? BINARY_TRAILER.length : 0;
     this.#limits = limits;
     this.#pass = pass;
   }
@@ -58,8 +65,11 @@ export class RowSieve {
       this.#at = next;
       if (bytes[at] !== COPY_DATA) this.#pass(Buffer.from(bytes.subarray(at, next)));
       else {
-        bytes.copyWithin(this.#filled, at + HEAD, next);
-        this.#filled += next - at - HEAD;
+        const row = at + this.#lead;
+        this.#lead = HEAD;
+        if (next - row <= this.#short) continue;
+        bytes.copyWithin(this.#filled, row, next);
+        this.#filled += next - row;
         if (++this.#count === batchRows || this.#filled - this.#start >= batchBytes) this.cut();
       }
     }
@@ -81,11 +91,16 @@ export class RowSieve {
 
 const ignore = (): void => undefined;
 
-/** Streams `COPY … TO STDOUT`. If it is left before its end, the connection cannot be used again. */
-export async function* copyOut(client: pg.ClientBase, text: string, options: ScanOptions): AsyncGenerator<Lines> {
+/** Streams a query's rows with COPY. If it is left before its end, the connection cannot be used again. */
+export async function* copyOut(
+  client: pg.ClientBase,
+  select: string,
+  options: ScanOptions,
+  binary: boolean,
+): AsyncGenerator<Lines> {
   const { stream } = (client as unknown as { connection: { stream: Duplex } }).connection;
   const [parse] = stream.listeners('data') as [(chunk: Buffer) => void];
-  const sieve = new RowSieve(options, parse);
+  const sieve = new RowSieve(options, binary, parse);
   const { batches } = sieve;
   let outcome: { error?: Error } | undefined;
   let tag = '';
@@ -102,7 +117,7 @@ export async function* copyOut(client: pg.ClientBase, text: string, options: Sca
   client.query({
     submit(connection: { query(text: string): void }): void {
       stream.off('data', parse).on('data', take);
-      connection.query(text);
+      connection.query(`COPY (${select}) TO STDOUT${binary ? ' (FORMAT binary)' : ''}`);
     },
     handleCommandComplete(message: { text: string }): void {
       tag = message.text;

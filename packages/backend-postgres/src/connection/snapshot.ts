@@ -26,7 +26,7 @@ export interface Snapshot {
   /** What other connections join it by. Absent when there is only one connection. */
   readonly id?: string;
   /** Streams a query's rows on a connection of its own. Absent when there is only one connection. */
-  readonly copyOut?: (select: string, options: ScanOptions) => AsyncGenerator<Lines>;
+  readonly copyOut?: (select: string, options: ScanOptions, binary: boolean) => AsyncGenerator<Lines>;
   close(): Promise<void>;
 }
 
@@ -40,12 +40,12 @@ export async function takeSnapshot(outer: PostgresSession, joined?: string): Pro
     await session.query(joined ? `SET TRANSACTION SNAPSHOT ${quoteText(joined)}; ${READING}` : READING);
     if (outer.clients.single) return { session, close };
     const id = (await session.query('SELECT pg_export_snapshot()')).rows[0]?.[0] as string;
-    async function* copyOut(select: string, options: ScanOptions): AsyncGenerator<Lines> {
+    async function* copyOut(select: string, options: ScanOptions, binary: boolean): AsyncGenerator<Lines> {
       const { client, release } = await outer.lease();
       let finished = false;
       try {
         await client.query(`BEGIN ${ISOLATION}; SET TRANSACTION SNAPSHOT ${quoteText(id)}; ${READING}`);
-        yield* streamCopy(client, `COPY (${select}) TO STDOUT`, options);
+        yield* streamCopy(client, select, options, binary);
         await client.query('COMMIT');
         finished = true;
       } catch (error) {

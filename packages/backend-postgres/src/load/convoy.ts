@@ -30,8 +30,8 @@ export class Convoy {
     this.#session = session;
   }
 
-  #launch(client: pg.ClientBase, sql: string, bytes: Uint8Array, ahead: boolean): Flight {
-    return { client, tags: copyIn(client, `SAVEPOINT kn; ${sql}; RELEASE kn`, bytes, ahead) };
+  #launch(client: pg.ClientBase, sql: string, data: readonly Uint8Array[], ahead: boolean): Flight {
+    return { client, tags: copyIn(client, `SAVEPOINT kn; ${sql}; RELEASE kn`, data, ahead) };
   }
 
   async #land(flight: Flight): Promise<number> {
@@ -57,9 +57,9 @@ export class Convoy {
   }
 
   /** Only a batch that `leads` can be followed. */
-  send(sql: string, bytes: Uint8Array, leads = false): Promise<number> {
+  send(sql: string, data: readonly Uint8Array[], leads = false): Promise<number> {
     const fly = (client: pg.ClientBase): Promise<number> => {
-      const flight = this.#launch(client, sql, bytes, false);
+      const flight = this.#launch(client, sql, data, false);
       if (leads) this.#last = flight;
       return this.#land(flight);
     };
@@ -67,10 +67,10 @@ export class Convoy {
   }
 
   /** Undefined if there is no batch to follow. If that one fails, this resolves to undefined and has no effect. */
-  follow(sql: string, bytes: Uint8Array): Promise<number | undefined> | undefined {
+  follow(sql: string, data: readonly Uint8Array[]): Promise<number | undefined> | undefined {
     const leader = this.#last;
     if (!leader) return undefined;
-    const flight = this.#launch(leader.client, sql, bytes, true);
+    const flight = this.#launch(leader.client, sql, data, true);
     this.#last = flight;
     leader.follower = flight.tags;
     flight.tags.catch(ignore);

@@ -30,6 +30,7 @@ import {
   type SqlDialect,
 } from '@kn/sql';
 import type { PostgresSession } from '../connection/session.js';
+import { BINARY_HEADER, BINARY_TRAILER, COPY_BINARY, hasBinaryForm } from '../values/binary-rows.js';
 import { Convoy } from './convoy.js';
 
 const BUFFER = 'pg_temp.kn_buffer';
@@ -37,7 +38,15 @@ const BUFFER = 'pg_temp.kn_buffer';
 interface Pipe {
   /** The statements that take one batch, all or nothing. */
   readonly sql: string;
+  readonly binarySql: string;
   readonly line: (row: Row) => string;
+}
+
+interface Circumstances {
+  /** Nobody else sends on the session's connection, so a batch may follow an unanswered one. */
+  readonly overlaps?: boolean;
+  /** The table was made for these rows, so its columns have the very types of a PostgreSQL source. */
+  readonly isNew?: boolean;
 }
 
 async function allOrNone(count: number, sent: Promise<number | undefined>): Promise<WriteResult | undefined> {
@@ -52,7 +61,7 @@ async function allOrNone(count: number, sent: Promise<number | undefined>): Prom
 
 /** Loads one table with COPY. To upsert or skip, each batch passes through a temporary table. */
 export class CopySink implements Sink {
-  readonly encodings: readonly string[] = [COPY_TEXT];
+  readonly encodings: readonly string[];
   readonly #session: PostgresSession;
   readonly #dialect: SqlDialect;
   readonly #schema: CollectionSchema;
@@ -61,14 +70,14 @@ export class CopySink implements Sink {
   readonly #overlaps: boolean;
   #pipe: Pipe | undefined;
 
-  /** With `overlaps`, nobody else sends on the session's connection, so a batch may follow an unanswered one. */
   constructor(
     session: PostgresSession,
     dialect: SqlDialect,
     schema: CollectionSchema,
     mode: WriteMode,
-    overlaps = false,
+    { overlaps = false, isNew = false }: Circumstances = {},
   ) {
+    this.encodings = isNew && hasBinaryForm(schema.fields) ? [COPY_BINARY, COPY_TEXT] : [COPY_TEXT];
     this.#convoy = new Convoy(session);
     this.#overlaps = overlaps;
     this.#session = session;
@@ -82,15 +91,19 @@ export class CopySink implements Sink {
     const table = this.#dialect.table(this.#schema);
     const names = nameList(columns.map(({ name }) => name));
     const mayEscape = columns.map(({ type }) => type === 'string' || type === 'json' || type === 'binary');
-    let sql = `COPY ${table} (${names}) FROM STDIN`;
+    let [copy, after] = [`COPY ${table} (${names}) FROM STDIN`, ''];
     if (this.#mode !== 'insert') {
       await this.#session.query(
         `DROP TABLE IF EXISTS ${BUFFER}; CREATE TEMP TABLE ${BUFFER} AS SELECT ${names} FROM ${table} WITH NO DATA`,
       );
       const merge = `${insertInto(this.#dialect, table, columns)} SELECT * FROM ${BUFFER}${conflictClause(this.#schema, columns, this.#mode)}`;
-      sql = `COPY ${BUFFER} FROM STDIN; ${merge}; TRUNCATE ${BUFFER}`;
+      [copy, after] = [`COPY ${BUFFER} FROM STDIN`, `; ${merge}; TRUNCATE ${BUFFER}`];
     }
-    this.#pipe = { sql, line: (row) => formatLine(encode(row), mayEscape) };
+    this.#pipe = {
+      sql: copy + after,
+      binarySql: `${copy} (FORMAT binary)${after}`,
+      line: (row) => formatLine(encode(row), mayEscape),
+    };
     return this.#pipe;
   }
 
@@ -117,7 +130,7 @@ export class CopySink implements Sink {
     const { sql, line } = this.#pipe ?? (await this.#open(batch.fields));
     const rejected: Rejection[] = [];
     let { items, positions } = encodeRows(batch.rows, line, rejected);
-    const copy = (lines: readonly string[]): Promise<number> => this.#convoy.send(sql, Buffer.from(lines.join('')));
+    const copy = (lines: readonly string[]): Promise<number> => this.#convoy.send(sql, [Buffer.from(lines.join(''))]);
     try {
       return resultOf(batch.rows.length, await copy(items), rejected);
     } catch (error) {
@@ -143,20 +156,26 @@ export class CopySink implements Sink {
     return column?.type === field.type && ((!from?.element && !to?.element) || from?.type === to?.type);
   }
 
-  #takes({ encoding, fields }: EncodedBatch): boolean {
-    return (
-      encoding === COPY_TEXT && this.#schema.layout === 'native' && fields.every((field) => this.#readsAlike(field))
-    );
+  /** A batch's statements and data, if the server would read it as its values. */
+  #cargoOf(pipe: Pipe, { encoding, fields, bytes }: EncodedBatch): [sql: string, data: Uint8Array[]] | undefined {
+    if (encoding === COPY_TEXT)
+      return fields.every((field) => this.#readsAlike(field)) ? [pipe.sql, [bytes]] : undefined;
+    const isSame = ({ name, native }: Field): boolean =>
+      native?.type === fieldNamed(this.#schema.fields, name)?.native?.type;
+    return encoding === COPY_BINARY && fields.every(isSame)
+      ? [pipe.binarySql, [BINARY_HEADER, bytes, BINARY_TRAILER]]
+      : undefined;
   }
 
   async writeEncoded(batch: EncodedBatch): Promise<WriteResult | undefined> {
-    if (!this.#takes(batch)) return undefined;
-    const { sql } = this.#pipe ?? (await this.#open(batch.fields));
-    return allOrNone(batch.count, this.#convoy.send(sql, batch.bytes, this.#overlaps));
+    const cargo =
+      this.#schema.layout === 'native' && this.#cargoOf(this.#pipe ?? (await this.#open(batch.fields)), batch);
+    return cargo ? allOrNone(batch.count, this.#convoy.send(...cargo, this.#overlaps)) : undefined;
   }
 
   writeBehind(batch: EncodedBatch): Promise<WriteResult | undefined> | undefined {
-    const sent = this.#pipe && this.#takes(batch) && this.#convoy.follow(this.#pipe.sql, batch.bytes);
-    return sent ? allOrNone(batch.count, sent) : undefined;
+    const cargo = this.#pipe && this.#cargoOf(this.#pipe, batch);
+    const sent = cargo && this.#convoy.follow(...cargo);
+    return sent && allOrNone(batch.count, sent);
   }
 }

@@ -99,20 +99,17 @@ export class PostgresLoad implements Load {
     const session = this.#session;
     if (action === 'extend') {
       if (schema.keyAssumed) await this.#constrain(schema);
-      return new CopySink(session, dialect, schema, mode, this.#exclusive);
+      return new CopySink(session, dialect, schema, mode, { overlaps: this.#exclusive });
     }
     const staging = this.#stagingOf(schema);
     if (resumeAt === undefined) {
       await createTable(session, schema, staging);
       if (!distinct) await addKey(session, schema, staging);
     }
-    return new CopySink(
-      session,
-      dialect,
-      { ...schema, ...this.#names.nameOf(staging) },
-      distinct ? 'insert' : mode,
-      this.#exclusive,
-    );
+    return new CopySink(session, dialect, { ...schema, ...this.#names.nameOf(staging) }, distinct ? 'insert' : mode, {
+      overlaps: this.#exclusive,
+      isNew: true,
+    });
   }
 
   record(change: StateChange): void {

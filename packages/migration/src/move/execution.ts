@@ -1,5 +1,5 @@
 import { DatabaseConnectionError, KnError } from '@kn/data';
-import { directLoad, type Load, run, type Sink } from '@kn/data/driver';
+import { COPY_TEXT, directLoad, type Load, run, type Sink } from '@kn/data/driver';
 import { clearRows } from '@kn/data/internal';
 import { Displaced } from '../resume/journal.js';
 import { Digest } from '../resume/position.js';
@@ -93,7 +93,11 @@ export class Execution {
     const sink = await this.#sinkFor(load, stage);
     const recorded = this.#resumable || this.#isRemembered(settings.maxErrors > 0);
     const digest = recorded && state.stamp === undefined ? new Digest() : undefined;
-    const pieces = remaining(stage, digest, passesThrough(leg) ? sink.encodings : undefined);
+    const encodings = passesThrough(leg) ? sink.encodings : undefined;
+    // A source that spells COPY's text on request may do so for only some batches, which would not hash alike twice.
+    const preferred = cursor ? [] : encodings?.filter((name) => name !== COPY_TEXT);
+    if (digest && state.reached === 0 && preferred?.length) state.encodings = preferred;
+    const pieces = remaining(stage, digest, encodings);
     const sift =
       cursor && action === 'extend'
         ? (parcel: Parcel, piece: Piece): Promise<Parcel> =>

@@ -5,6 +5,7 @@ import { beyond, type Digest } from '../resume/position.js';
 import type { LegState } from '../resume/state.js';
 import type { Notebook } from '../source/notebook.js';
 import type { Piece } from '../source/pieces.js';
+import type { Encodings } from '../source/scan.js';
 import type { Settings } from './options.js';
 import type { Leg } from './plan.js';
 import { pump } from './pump.js';
@@ -45,7 +46,8 @@ export async function* remaining(
 ): AsyncGenerator<Piece> {
   if (state.done && state.stamp !== undefined && !cursor) return;
   // Encoded rows are far cheaper to hash, and both attempts must hash the same form.
-  const all = feed.pieces(digest ? 'any' : encodings);
+  const hashed: Encodings = state.encodings ? [state.encodings, 'any'] : ['any'];
+  const all = feed.pieces(digest ? hashed : encodings && [encodings]);
   const passed = (piece: Piece, first: number): unknown =>
     feed.remembers ? feed.shape(piece, first) : state.account.unreadable > 0 && piece.batch();
   yield* beyond(cursor?.follow(all) ?? all, { ...state }, digest, passed);

@@ -19,7 +19,8 @@ export class Digest {
 
   add(piece: Piece): void {
     const textOf = (row: unknown): string => stringifyJson(row as Value[]);
-    this.#hash.update(piece.encoded?.bytes ?? piece.batch().rows.map(textOf).join(''));
+    const bytes = piece.encoded?.bytes;
+    this.#hash.update(bytes?.length ? bytes : piece.batch().rows.map(textOf).join(''));
   }
 
   toString(): string {

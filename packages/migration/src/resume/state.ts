@@ -20,6 +20,8 @@ export interface LegState {
   /** Those and the ones that were about to be written and, with no stamp, a hash of them all. */
   reached: number;
   digest?: string;
+  /** What the source was asked for ahead of its usual encoding, which decides the bytes that are hashed. */
+  encodings?: readonly string[];
   /** The rows that its sink had been given. Absent until the sink is opened. */
   given?: number;
   done: boolean;
