@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { workspace } from '../kn.fixture.js';
 import { v } from './job.fixture.js';
@@ -57,6 +58,33 @@ moves:
       { name: 'one', source: 'a.csv', target: 'b.db', mode: 'upsert', cursor: 'at' },
       { name: '2', source: 'c.csv', target: 'b.db', mode: 'skip', limit: 6 },
     ]);
+  });
+});
+
+test('a job in format version 1 keeps its meaning', () => {
+  const text = readFileSync(new URL('version-1.fixture.yaml', import.meta.url), 'utf8');
+  const defaults = { target: 'shop.db', mode: 'upsert', key: ['a', 'b'] };
+  expect(read(text, { PASSWORD: 'p@ss' })).toEqual({
+    problems: [],
+    moves: [
+      {
+        ...defaults,
+        name: 'shaped',
+        source: 'postgres://app:p%40ss@db/shop#orders',
+        ...{ cursor: 'at', lookback: 5_400_000, deleteMissing: true, verify: true, retries: 2, batchSize: 500 },
+        ...{ where: "city = 'Oslo'", limit: 10, select: ['a', 'b', 'at'], exclude: ['c'], rename: { a: 'x' } },
+        ...{ cast: { b: 'decimal(10,2)' }, transform: 'tidy.ts', schema: 'order.json', layout: 'native' },
+        ...{ onError: 'skip', maxErrors: 5, rejects: 'rejects.jsonl', twoPhase: true },
+        ...{ resume: true, checkpointEvery: 5000 },
+      },
+      {
+        ...{ name: '2', source: 'export.txt', target: 'out/', dryRun: true, rollback: true, restart: true },
+        ...{ format: 'json', pretty: true, inputFormat: 'csv', delimiter: ';', encoding: 'utf-16le', header: false },
+        ...{ skipRows: 2, null: ['NA', '007'], dateFormat: 'DD/MM/YYYY', decimal: ',', infer: false },
+        ...{ root: v('data'), flatten: true, rawCells: true, maxRecordBytes: 2 ** 20, maxDepth: 8, maxFields: 100 },
+      },
+      { ...defaults, name: '3', source: 'in.csv', queue: 'redis://queue:6379', partitions: 4, lease: 60_000 },
+    ],
   });
 });
 
