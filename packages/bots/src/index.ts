@@ -1,5 +1,14 @@
-export type { TraceStep } from './bot/answering.js';
 export { DynaBotConfigBuilder } from './bot/bot-builder.js';
+export { DynaBot, type GreetOptions } from './bot/dyna-bot.js';
+export {
+  type ConfigValidation,
+  type FieldOptions,
+  type StageOptions,
+  WizardConfigBuilder,
+} from './builder/wizard-builder.js';
+export { WizardConfig } from './builder/wizard-config.js';
+export { WizardConfigLoader } from './builder/wizard-loader.js';
+export type { TraceStep } from './chat/answering.js';
 export type {
   ArtifactsConfig,
   DatabaseTarget,
@@ -7,20 +16,11 @@ export type {
   KnowledgeBaseConfig,
   ReasoningConfig,
   RetrievalConfig,
-} from './bot/bot-config.js';
-export { DynaBot, type GreetOptions } from './bot/dyna-bot.js';
-export type { BotContext } from './bot/exchange.js';
+} from './chat/bot-config.js';
+export type { BotContext } from './chat/exchange.js';
 export type { MergeCandidate, MergeFilter, WizardSettings } from './config/settings.js';
 export type { ContextGenerationConfig, IntentDetectionConfig, StageConfig, TaskConfig } from './config/stage-config.js';
 export type { ConditionFunction, TransitionConfig } from './config/transition-config.js';
-export {
-  type ConfigValidation,
-  type FieldOptions,
-  type StageOptions,
-  WizardConfigBuilder,
-} from './config/wizard-builder.js';
-export { WizardConfig } from './config/wizard-config.js';
-export { WizardConfigLoader } from './config/wizard-loader.js';
 export { BotConfigError, WizardError } from './errors.js';
 export type { BotLogger } from './logging.js';
 export type { TransitionRecord } from './state/stored-state.js';

@@ -1,9 +1,9 @@
 import type { WizardTransform } from '@kn/artifacts';
 import type { BackendConfig } from '@kn/data';
 import { type ConversationMiddleware, LLMConfig, type LLMConfigOptions, type ProviderName, type Tool } from '@kn/llm';
+import { BOT, type DynaBotConfig, type ReasoningConfig, type RetrievalConfig } from '../chat/bot-config.js';
 import type { MergeFilter } from '../config/settings.js';
 import { read } from '../config/shape.js';
-import { BOT, type DynaBotConfig, type ReasoningConfig, type RetrievalConfig } from './bot-config.js';
 
 /**
  * Builds the argument of `DynaBot.fromConfig`.

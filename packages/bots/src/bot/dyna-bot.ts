@@ -3,18 +3,18 @@ import { ConfigurationError, type ValueObject } from '@kn/data';
 import { checkOptions, copyValue, isValueObject, type OptionRules } from '@kn/data/driver';
 import type { ConversationStorage } from '@kn/llm';
 import type { KnowledgeBase } from '@kn/rag';
+import { BOT, type DynaBotConfig, offers } from '../chat/bot-config.js';
+import { type BotContext, Exchange } from '../chat/exchange.js';
+import { freeChat } from '../chat/free-chat.js';
+import type { Own } from '../chat/knowledge.js';
+import { openParts, type Parts } from '../chat/parts.js';
 import { read } from '../config/shape.js';
 import { WizardError } from '../errors.js';
 import { type BotLogger, safeLogger } from '../logging.js';
 import { type WizardState, wizardStateOf } from '../state/view.js';
 import { wizardChat, wizardGreet } from '../turn/wizard-chat.js';
-import { loadWizard } from '../wizard/loading.js';
 import type { Wizard } from '../wizard/wizard.js';
-import { BOT, type DynaBotConfig, offers } from './bot-config.js';
-import { type BotContext, Exchange } from './exchange.js';
-import { freeChat } from './free-chat.js';
-import type { Own } from './knowledge.js';
-import { openParts, type Parts } from './parts.js';
+import { loadWizard } from './wizard-loading.js';
 
 const MAX_MESSAGE = 100_000;
 const CONTEXT: OptionRules<BotContext> = {
@@ -143,7 +143,7 @@ export class DynaBot {
   async getWizardState(conversationId: string): Promise<WizardState | null> {
     this.#checkUsable(conversationId);
     const conversation = this.#wizard && (await this.storage.loadConversation(conversationId));
-    return conversation && this.#wizard ? wizardStateOf(this.#wizard, conversation) : null;
+    return conversation && this.#wizard ? wizardStateOf(this.#wizard, conversation, this.#parts.logger) : null;
   }
 
   #checkUsable(conversationId: unknown): void {

@@ -96,9 +96,10 @@ export function readConfigFile(path: string): unknown {
     if (!stats?.isFile()) throw new Error('There is no such file. Give the path of a YAML or JSON file.');
     checkSize(stats.size);
     const text = decode(readFileSync(path));
-    // JSON is also YAML, whose reader gives line numbers and notices a repeated key.
-    const value = parseYaml(text.replace(/\r\n?/g, '\n'));
-    return isJson(path) ? parseJson(text) : value;
+    const json = isJson(path) ? parseJson(text) : undefined;
+    // JSON is also YAML, whose reader notices a repeated key.
+    const yaml = parseYaml(text.replace(/\r\n?/g, '\n'));
+    return json ?? yaml;
   });
 }
 

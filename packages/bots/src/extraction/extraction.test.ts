@@ -152,6 +152,13 @@ describe('defaults and validation', () => {
     expect(await harness.chat('0')).toMatchObject({ wizardStage: 'done', wizardData: { age: 0 } });
   });
 
+  test('a bad value from the start gives way, even under first_wins', async () => {
+    const harness = await start([age], { settings: { conflict_strategy: 'first_wins' } });
+    await harness.greet({ initialData: { age: -1 } });
+    expect((await harness.chat('hm')).response).toBe('That does not fit: "age" must be >= 0.');
+    expect((await harness.chat('{"age": 4}')).wizardStage).toBe('done');
+  });
+
   test('strict_validation: false takes it', async () => {
     const harness = await start([age], { finds: [{ age: -3 }], bot: { reasoning: { strict_validation: false } } });
     await harness.greet();

@@ -54,7 +54,8 @@ export class Merger {
     const standsIn = (text: Utterance): boolean =>
       [value, raw].some((form) => isGrounded(form, field, text, grounding));
     const isSaid = !source || standsIn(this.said);
-    const isTaken = isAnswered(this.form, name);
+    // A value that came from elsewhere and breaks the schema must be replaceable, or the stage could never be left.
+    const isTaken = isAnswered(this.form, name) && !(strict && fields.problemsOf(name, existing ?? null).length > 0);
     if (isTaken ? isSame(existing, value) || settings.conflictStrategy === 'first_wins' : !isFilled(value)) return;
 
     const grounds = settings.extractionGrounding !== false && !(filter && settings.skipBuiltinGrounding);

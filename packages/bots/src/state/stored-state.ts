@@ -1,7 +1,7 @@
 import { SerializationError, type ValueObject } from '@kn/data';
 import { checkFormat, cloneValue, isValueObject, showValue } from '@kn/data/driver';
 import type { ConversationState } from '@kn/llm';
-import type { TraceStep } from '../bot/answering.js';
+import type { TraceStep } from '../chat/answering.js';
 import { WizardError } from '../errors.js';
 import { emptyForm, type Form } from '../extraction/form.js';
 

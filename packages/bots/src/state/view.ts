@@ -1,8 +1,9 @@
 import type { BankRecord } from '@kn/artifacts';
 import type { ValueObject } from '@kn/data';
-import { cloneValue } from '@kn/data/driver';
+import { cloneValue, messageOf } from '@kn/data/driver';
 import type { ConversationState } from '@kn/llm';
-import type { TraceStep } from '../bot/answering.js';
+import type { TraceStep } from '../chat/answering.js';
+import type { BotLogger } from '../logging.js';
 import type { Wizard } from '../wizard/wizard.js';
 import { Position } from './position.js';
 import { readState, type TransitionRecord } from './stored-state.js';
@@ -47,8 +48,20 @@ export function canGoBack(position: Position): boolean {
   return frame.history.length > 0 || state.frames.length > 1;
 }
 
+/** One that cannot be rendered is left out, since it must not keep the data from being read. */
+function suggestionsAt(position: Position, logger: BotLogger): string[] {
+  return (position.knownStage?.suggestions ?? []).flatMap((suggestion) => {
+    try {
+      return position.render(suggestion) || [];
+    } catch (error) {
+      logger.warn(`A suggestion is left out. ${messageOf(error)}`);
+      return [];
+    }
+  });
+}
+
 /** It also reads a conversation whose stage the config has lost, so that its data can always be had. */
-export function wizardStateOf(wizard: Wizard, conversation: ConversationState): WizardState | null {
+export function wizardStateOf(wizard: Wizard, conversation: ConversationState, logger: BotLogger): WizardState | null {
   const state = readState(conversation, wizard.name);
   if (!state) return null;
   const position = new Position(wizard, state);
@@ -67,7 +80,7 @@ export function wizardStateOf(wizard: Wizard, conversation: ConversationState): 
     history: frame.history,
     canGoBack: canGoBack(position),
     canSkip: stage?.canSkip ?? false,
-    suggestions: (stage?.suggestions ?? []).map((suggestion) => position.render(suggestion)),
+    suggestions: suggestionsAt(position, logger),
     subflows: state.frames.flatMap(({ network }) => network ?? []),
     tasks,
     taskProgress: required.length === 0 ? 1 : required.filter((task) => task.completed).length / required.length,

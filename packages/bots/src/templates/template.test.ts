@@ -16,6 +16,13 @@ test('fields are read by name or from data, and a missing one prints as nothing'
   );
 });
 
+test('a missing value is empty to loops and filters', () => {
+  const source =
+    "{% for x in data.list -%} {{ x | upper }}{% endfor %}/{{ list|length }}/{{ list | join('| trim') }}/{{ no | title }}";
+  expect(render(source)).toBe('/0//');
+  expect(render(source, { list: ['a', 'b'] })).toBe('AB/2/a| trimb/');
+});
+
 test('banks and the artifact are read with their Python calls', () => {
   const source = `{{ bank('pantry').count() }}:{% for r in bank("pantry").all() %} {{ r.data.name }}{% endfor %} {{ artifact.field('title') }}`;
   expect(render(source)).toBe('2: salt {{ 1 + 1 }} Soup');

@@ -16,6 +16,16 @@ const CALL = new RegExp(
 const BRACKET = new RegExp(String.raw`${QUOTED}|[()[\]{}]`, 'gs');
 const BLOCK = /^\{%-?\s*(end)?(?:if|for|macro|call|filter)\b/;
 
+const FILTER = new RegExp(String.raw`${QUOTED}|\|\s*(upper|lower|title|capitalize|trim|replace|length|join)\b`, 'gs');
+const PLAIN_LOOP = /^(\{%-?\s*for\s[\w\s,]{1,200}\sin\s+[\w.]+)(?=[\s-]*$)/;
+
+/** In Python's Jinja a missing value is empty to a loop or a filter. This engine would throw. */
+function withDefaults(tag: string): string {
+  const defaulted = (whole: string, name?: string): string =>
+    name ? `| default(${name === 'join' ? '[]' : "''"}) ${whole}` : whole;
+  return tag.replace(FILTER, defaulted).replace(PLAIN_LOOP, '$1 | default([])');
+}
+
 function nestingOf(source: string): number {
   let [blocks, deepest] = [0, 0];
   for (const [tag] of source.matchAll(TAG)) {
@@ -57,7 +67,7 @@ export class Template {
     if (nestingOf(source) > MAX_NESTING) {
       throw new ConfigurationError(`${label} nests deeper than the limit of ${MAX_NESTING} levels.`);
     }
-    const plain = source.replace(TAG, (tag) => (tag.startsWith('{#') ? tag : this.#withoutCalls(tag)));
+    const plain = source.replace(TAG, (tag) => (tag.startsWith('{#') ? tag : withDefaults(this.#withoutCalls(tag))));
     this.#template = new PromptTemplate(plain, label);
   }
 
@@ -78,8 +88,8 @@ export class Template {
         : {};
     const params = {
       data: facts.data,
-      ...facts.variables,
       ...facts.data,
+      ...facts.variables,
       __count: perBank('__count', ({ length }) => length),
       __all: perBank('__all', (records) => records),
       __fields: this.#template.uses('__fields') ? facts.artifactFields() : {},

@@ -1,8 +1,8 @@
 import { ConfigurationError } from '@kn/data';
 import { checkOptions } from '@kn/data/driver';
 import { type Extractor, type LLMProvider, SchemaExtractor } from '@kn/llm';
-import { offers } from '../bot/bot-config.js';
 import { DynaBot, partsOf } from '../bot/dyna-bot.js';
+import { offers } from '../chat/bot-config.js';
 
 export interface Injection {
   mainProvider?: LLMProvider;

@@ -95,6 +95,13 @@ test('a message to a completed wizard starts it again', async () => {
   expect(harness.wizardData).toEqual({});
 });
 
+test('a parting word is not captured as the first answer of the next round', async () => {
+  const harness = await start([{ name: 'a', capture_mode: 'verbatim', schema: form({ x: 'string' }) }]);
+  expect((await harness.chat('mine')).wizardData).toEqual({ x: 'mine' });
+  expect((await harness.chat('thanks')).wizardStage).toBe('a');
+  expect(harness.wizardData).toEqual({});
+});
+
 test('allow_post_completion_edits reopens the stage that a message names, or section_to_stage_mapping does', async () => {
   const settings = { allow_post_completion_edits: true, section_to_stage_mapping: { address: 'city' } };
   const harness = await atCity({}, { settings });

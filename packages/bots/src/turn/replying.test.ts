@@ -47,6 +47,12 @@ describe('replies', () => {
   });
 });
 
+test('a suggestion that cannot be rendered does not hide the state', async () => {
+  const harness = await start([{ name: 'a', response_template: 'Hi', suggestions: ['{{ none() }}', 'Yes'] }]);
+  expect((await harness.greet()).wizardState.suggestions).toEqual(['Yes']);
+  expect(harness.log.warnings).toEqual([expect.stringContaining("A suggestion is left out. Stage 'a'")]);
+});
+
 describe('context_generation', () => {
   const generating = (context_generation, replies) =>
     start([{ name: 'a', context_generation, response_template: '{{ joke }}|{{ more }}' }, DONE], { replies });

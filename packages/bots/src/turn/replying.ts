@@ -1,7 +1,7 @@
 import type { ValueObject } from '@kn/data';
 import { cloneValue, stringifyJson } from '@kn/data/driver';
 import type { Tool } from '@kn/llm';
-import { answer } from '../bot/answering.js';
+import { answer } from '../chat/answering.js';
 import { replaceData } from '../extraction/form.js';
 import { noteEvent, taskStates } from '../state/tasks.js';
 import { bankTools, type WizardToolContext } from '../wizard/bank-tools.js';

@@ -1,6 +1,6 @@
 import { TurnContext } from '@kn/artifacts';
 import { type Extractor, SchemaExtractor } from '@kn/llm';
-import type { Exchange } from '../bot/exchange.js';
+import type { Exchange } from '../chat/exchange.js';
 import { Utterance } from '../extraction/words.js';
 import { Position } from '../state/position.js';
 import type { Crossing, StoredState } from '../state/stored-state.js';

@@ -1,5 +1,5 @@
 import type { ValueObject } from '@kn/data';
-import type { Exchange } from '../bot/exchange.js';
+import type { Exchange } from '../chat/exchange.js';
 import { newState, readState, type Unfinished } from '../state/stored-state.js';
 import type { Wizard } from '../wizard/wizard.js';
 import { commandOf, obey, reopen, restart } from './commands.js';
@@ -57,7 +57,9 @@ async function respond(turn: Turn, message: string, isNew: boolean): Promise<Rep
   if (command !== undefined && command !== 'restart') return obey(turn, command);
   if (isOver && !restarts) return reopen(turn) ? hear(turn, true) : {};
   if (restarts || isNew) await settle(turn);
-  return command === 'restart' ? {} : hear(turn);
+  // A parting word such as "thanks" is no answer to a question that has not been asked.
+  const isUnasked = command === 'restart' || (isOver && verbatimField(turn.stage) !== undefined);
+  return isUnasked ? {} : hear(turn);
 }
 
 export async function wizardChat(wizard: Wizard, exchange: Exchange, message: string): Promise<string> {

@@ -1,13 +1,13 @@
 import { artifactTransforms } from '@kn/artifacts';
 import { suggest } from '@kn/data/driver';
-import type { DynaBotConfig } from '../bot/bot-config.js';
+import { sourceOf, WizardConfig } from '../builder/wizard-config.js';
+import { WizardConfigLoader } from '../builder/wizard-loader.js';
+import type { DynaBotConfig } from '../chat/bot-config.js';
 import { stepName, stepsOf } from '../config/transition-config.js';
-import { sourceOf, WizardConfig } from '../config/wizard-config.js';
-import { WizardConfigLoader } from '../config/wizard-loader.js';
 import { BotConfigError, throwIfAny } from '../errors.js';
 import type { BotLogger } from '../logging.js';
-import { bankTools } from './bank-tools.js';
-import { Wizard } from './wizard.js';
+import { bankTools } from '../wizard/bank-tools.js';
+import { Wizard } from '../wizard/wizard.js';
 
 function configOf(given: object | string, logger: BotLogger): WizardConfig {
   if (given instanceof WizardConfig) return given;

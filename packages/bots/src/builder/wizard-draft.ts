@@ -1,7 +1,7 @@
 import { checkWizard } from '../checks/check-wizard.js';
-import { read, type Shape } from './shape.js';
+import { read, type Shape } from '../config/shape.js';
+import { WIZARD, type WizardDocument } from '../config/wizard-spec.js';
 import type { WizardSource } from './wizard-config.js';
-import { WIZARD, type WizardDocument } from './wizard-spec.js';
 
 export interface StageDocument extends WizardDocument {
   name: string;

@@ -1,10 +1,10 @@
 import { SerializationError, type ValueObject } from '@kn/data';
 import { copyValue, messageOf } from '@kn/data/driver';
 import type { CheckedWizard } from '../checks/check-wizard.js';
-import { pathOf, toYaml, writeConfigFile } from './config-file.js';
-import type { WizardSettings } from './settings.js';
-import type { StageConfig, TaskConfig } from './stage-config.js';
-import type { WizardDocument } from './wizard-spec.js';
+import { pathOf, toYaml, writeConfigFile } from '../config/config-file.js';
+import type { WizardSettings } from '../config/settings.js';
+import type { StageConfig, TaskConfig } from '../config/stage-config.js';
+import type { WizardDocument } from '../config/wizard-spec.js';
 
 export interface WizardSource extends CheckedWizard {
   readonly document: WizardDocument;

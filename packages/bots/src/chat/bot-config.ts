@@ -9,6 +9,7 @@ import type {
   Tool,
 } from '@kn/llm';
 import { type Embedder, KnowledgeBase } from '@kn/rag';
+import type { WizardConfig } from '../builder/wizard-config.js';
 import type { MergeFilter } from '../config/settings.js';
 import {
   callable,
@@ -26,7 +27,6 @@ import {
   size,
   text,
 } from '../config/shape.js';
-import type { WizardConfig } from '../config/wizard-config.js';
 import type { BotLogger } from '../logging.js';
 
 /** An address, a backend, or a config such as `{ backend: 'sqlite', path: 'app.db', table: 'chats' }`. */

@@ -1,11 +1,9 @@
 import { dirname, resolve } from 'node:path';
 import { ConfigurationError, type Value } from '@kn/data';
 import { checkOptions } from '@kn/data/driver';
-import { throwIfAny } from '../errors.js';
-import { type BotLogger, safeLogger } from '../logging.js';
-import { pathOf, readConfigFile, readYaml } from './config-file.js';
-import { FIELD_HINTS, type FieldHints, SETTINGS, type WizardSettings } from './settings.js';
-import { flag, json, list, name as nonEmpty, oneOf, record, text } from './shape.js';
+import { pathOf, readConfigFile, readYaml } from '../config/config-file.js';
+import { FIELD_HINTS, type FieldHints, SETTINGS, type WizardSettings } from '../config/settings.js';
+import { flag, json, list, name as nonEmpty, oneOf, record, text } from '../config/shape.js';
 import {
   INTENT_DETECTION,
   type IntentDetectionConfig,
@@ -13,8 +11,10 @@ import {
   type StageConfig,
   TASK,
   type TaskConfig,
-} from './stage-config.js';
-import { TRANSITION, type TransitionConfig } from './transition-config.js';
+} from '../config/stage-config.js';
+import { TRANSITION, type TransitionConfig } from '../config/transition-config.js';
+import { throwIfAny } from '../errors.js';
+import { type BotLogger, safeLogger } from '../logging.js';
 import { sourceOf, WizardConfig, wizardConfigOf } from './wizard-config.js';
 import { type StageDocument, spell, toDocument, WizardDraft } from './wizard-draft.js';
 
