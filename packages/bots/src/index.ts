@@ -11,13 +11,13 @@ export { WizardConfigLoader } from './builder/wizard-loader.js';
 export type { TraceStep } from './chat/answering.js';
 export type {
   ArtifactsConfig,
-  DatabaseTarget,
   DynaBotConfig,
   KnowledgeBaseConfig,
   ReasoningConfig,
   RetrievalConfig,
 } from './chat/bot-config.js';
 export type { BotContext } from './chat/exchange.js';
+export type { DatabaseTarget } from './chat/opening.js';
 export type { MergeCandidate, MergeFilter, WizardSettings } from './config/settings.js';
 export type { ContextGenerationConfig, IntentDetectionConfig, StageConfig, TaskConfig } from './config/stage-config.js';
 export type { ConditionFunction, TransitionConfig } from './config/transition-config.js';

@@ -166,7 +166,7 @@ describe('config', () => {
 
   test('close waits for a turn, and leaves open what the bot did not open', async () => {
     await using conversationStorage = await DatabaseConversationStorage.create('memory:');
-    const { bot } = await botOf({ conversationStorage });
+    const { bot } = await botOf({ conversationStorage, artifacts: { database: conversationStorage.backend } });
     const turn = bot.chat('hi', ID);
     await bot.close();
     expect((await conversationStorage.loadConversation('c')).nodes).toHaveLength(3);

@@ -6,7 +6,7 @@ import type { KnowledgeBase } from '@kn/rag';
 import { BOT, type DynaBotConfig, offers } from '../chat/bot-config.js';
 import { type BotContext, Exchange } from '../chat/exchange.js';
 import { freeChat } from '../chat/free-chat.js';
-import type { Own } from '../chat/knowledge.js';
+import type { Own } from '../chat/opening.js';
 import { openParts, type Parts } from '../chat/parts.js';
 import { read } from '../config/shape.js';
 import { WizardError } from '../errors.js';

@@ -1,5 +1,4 @@
 import { ArtifactRegistry, type ScoringFunction, type WizardTransform } from '@kn/artifacts';
-import type { Backend, BackendConfig } from '@kn/data';
 import type {
   ConversationMiddleware,
   ConversationStorage,
@@ -28,9 +27,7 @@ import {
   text,
 } from '../config/shape.js';
 import type { BotLogger } from '../logging.js';
-
-/** An address, a backend, or a config such as `{ backend: 'sqlite', path: 'app.db', table: 'chats' }`. */
-export type DatabaseTarget = string | Backend | (BackendConfig & { backend: string });
+import type { DatabaseTarget } from './opening.js';
 
 export interface ReasoningConfig {
   /** Defaults to `wizard` if there is a `wizardConfig`, and otherwise to `simple`, which allows one round of tools. */
@@ -50,7 +47,7 @@ export interface ReasoningConfig {
 export interface KnowledgeBaseConfig {
   enabled?: boolean;
   /** Defaults to memory. */
-  database?: string | Backend;
+  database?: DatabaseTarget;
   /** A folder of Markdown, which is brought up to date at each start. */
   documentsPath?: string;
   /** Defaults to the bot's model. `local` is the `LocalEmbedder` of `@kn/rag`. */

@@ -2,8 +2,7 @@ import { createLLMProvider, defineTool, LLMConfig, type LLMProvider, type Tool }
 import { type Embedder, KnowledgeBase, LocalEmbedder } from '@kn/rag';
 import { type DynaBotConfig, type KnowledgeBaseConfig, offers, type RetrievalConfig } from './bot-config.js';
 
-/** Hears of what the bot has opened, and must close. */
-export type Own = <T extends { close(): Promise<void> }>(resource: T) => T;
+import { type Own, openDatabase } from './opening.js';
 
 /** A knowledge base, and how the bot searches it. */
 export class Knowledge {
@@ -43,7 +42,8 @@ export async function openKnowledge(config: DynaBotConfig, llm: LLMProvider, own
   if (given instanceof KnowledgeBase) return new Knowledge(given, retrieval);
   if (!given || given.enabled === false) return undefined;
   const embedder = embedderOf(given, llm, own);
-  const base = own(await KnowledgeBase.open({ database: given.database, embedder }));
+  const database = await openDatabase(given.database ?? 'memory:', own);
+  const base = await KnowledgeBase.open({ database, embedder });
   if (given.documentsPath !== undefined) await base.ingest(given.documentsPath);
   return new Knowledge(base, retrieval, embedder);
 }

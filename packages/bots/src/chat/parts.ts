@@ -1,5 +1,4 @@
 import { ArtifactRegistry, FunctionRegistry, RubricExecutor } from '@kn/artifacts';
-import { Database } from '@kn/data';
 import {
   ConversationManager,
   type ConversationStorage,
@@ -13,8 +12,9 @@ import {
   ToolRegistry,
 } from '@kn/llm';
 import type { BotLogger } from '../logging.js';
-import { type DatabaseTarget, type DynaBotConfig, offers } from './bot-config.js';
-import { type Knowledge, type Own, openKnowledge } from './knowledge.js';
+import { type DynaBotConfig, offers } from './bot-config.js';
+import { type Knowledge, openKnowledge } from './knowledge.js';
+import { type Own, openDatabase } from './opening.js';
 
 /** What a bot runs on. Tests replace the first two. */
 export interface Parts {
@@ -40,9 +40,6 @@ function extractorOf(given: object | undefined, own: Own): Extractor | undefined
     : new SchemaExtractor(providerOf(given, own));
 }
 
-const openDatabase = (target: DatabaseTarget): Promise<Database> =>
-  typeof target === 'object' && 'backend' in target ? Database.fromConfig(target) : Database.open(target);
-
 async function openArtifacts(
   { artifacts }: DynaBotConfig,
   llm: LLMProvider,
@@ -51,7 +48,7 @@ async function openArtifacts(
   if (artifacts === undefined || artifacts instanceof ArtifactRegistry) return artifacts;
   const { database, scoringFunctions, ...definitions } = artifacts;
   const rubricExecutor = new RubricExecutor({ llm, functionRegistry: new FunctionRegistry(scoringFunctions) });
-  return ArtifactRegistry.fromConfig(definitions, { db: own(await openDatabase(database)), rubricExecutor });
+  return ArtifactRegistry.fromConfig(definitions, { db: await openDatabase(database, own), rubricExecutor });
 }
 
 export async function openParts(config: DynaBotConfig, logger: BotLogger, own: Own): Promise<Parts> {
@@ -65,7 +62,7 @@ export async function openParts(config: DynaBotConfig, logger: BotLogger, own: O
   const given = config.conversationStorage;
   const storage = offers<ConversationStorage>(given, 'saveConversation')
     ? given
-    : new DatabaseConversationStorage(own(await openDatabase(given)));
+    : new DatabaseConversationStorage(await openDatabase(given, own));
   const artifacts = await openArtifacts(config, llm, own);
   const knowledge = await openKnowledge(config, llm, own);
   if (knowledge && !tools.hasTool(knowledge.tool.name)) tools.register(knowledge.tool);

@@ -55,4 +55,4 @@ export const TRANSITION: Shape = record<TransitionConfig>(
 
 export const stepsOf = ({ transform = [] }: TransitionConfig): TransformStep[] => [transform].flat();
 
-export const stepName = (step: TransformStep): string => (typeof step === 'string' ? step : step.name);
+export const stepName = (step: TransformStep): string => (typeof step === 'string' ? step : step.name || 'anonymous');

@@ -43,9 +43,11 @@ export interface TransitionRecord {
 
 /** A transition whose transforms have begun. */
 export interface Crossing {
+  /** Its place in the order in which its stage tries them. */
+  readonly route: number;
   readonly target: string;
   readonly trigger: TransitionRecord['trigger'];
-  /** The names of all its transforms, by which it is recognised. */
+  /** The names of all its transforms, which show whether the config has changed since. */
   readonly transforms: readonly string[];
   /** How many of them are done. */
   done: number;

@@ -101,6 +101,20 @@ describe('a turn that fails', () => {
     },
   );
 
+  test('goes on with the transition that it began, and not with one that looks alike', async () => {
+    let tries = 0;
+    const label = (_, __, config) => {
+      if (++tries === 1) throw new Error('busy');
+      return config;
+    };
+    const way = (condition, side) => ({ target: 'done', condition, transform: { name: 'label', config: { side } } });
+    const harness = await start([{ name: 'a', transitions: [way(false, 'left'), way(true, 'right')] }], {
+      bot: { transforms: { label } },
+    });
+    await expect(harness.chat('go')).rejects.toThrow('busy');
+    expect((await harness.chat('go')).wizardData).toEqual({ side: 'right' });
+  });
+
   test('after its transforms is only answered the next time', async () => {
     const harness = await start([ask('create_artifact'), { name: 'done', is_end: true }], {
       bot: ARTIFACTS,

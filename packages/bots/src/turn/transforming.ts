@@ -9,8 +9,13 @@ import { replaceData } from '../extraction/form.js';
 import type { Crossing } from '../state/stored-state.js';
 import type { Turn } from './turn.js';
 
-export const isCrossing = (route: TransitionConfig, crossing: Crossing | null): crossing is Crossing =>
-  crossing?.target === route.target && isDeepStrictEqual(crossing.transforms, stepsOf(route).map(stepName));
+/** The transition that an earlier turn began, if the config still has it. */
+export function begunRoute({ crossing, stage }: Turn): TransitionConfig | undefined {
+  const route = crossing && stage.routes[crossing.route];
+  const isSame =
+    route?.target === crossing?.target && route && isDeepStrictEqual(crossing.transforms, stepsOf(route).map(stepName));
+  return isSame ? route : undefined;
+}
 
 /** A checked copy. An ephemeral key may hold anything, but only the next transforms see what is no plain value. */
 export function settled({ wizard }: Turn, working: WizardData): ValueObject {
@@ -53,8 +58,15 @@ async function apply(turn: Turn, route: TransitionConfig, step: TransformStep, w
  */
 export async function runTransforms(turn: Turn, route: TransitionConfig, trigger: Crossing['trigger']): Promise<void> {
   const steps = stepsOf(route);
-  const fresh = { target: route.target, trigger, transforms: steps.map(stepName), done: 0, error: null };
-  const crossing: Crossing = isCrossing(route, turn.crossing) ? turn.crossing : fresh;
+  const fresh = {
+    route: turn.stage.routes.indexOf(route),
+    target: route.target,
+    trigger,
+    transforms: steps.map(stepName),
+    done: 0,
+    error: null,
+  };
+  const crossing: Crossing = (route === begunRoute(turn) && turn.crossing) || fresh;
   turn.crossing = crossing;
   const working: WizardData = cloneValue(turn.frame.data);
   for (const step of steps.slice(crossing.done)) {

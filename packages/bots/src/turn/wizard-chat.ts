@@ -8,7 +8,7 @@ import { hear, stay } from './hearing.js';
 import { detectIntent } from './intents.js';
 import { cross, settle } from './moving.js';
 import { type Reply, say } from './replying.js';
-import { isCrossing } from './transforming.js';
+import { begunRoute } from './transforming.js';
 import { Turn } from './turn.js';
 
 function begin(wizard: Wizard, exchange: Exchange, message: string | null): { turn: Turn; isNew: boolean } {
@@ -23,7 +23,7 @@ async function resume(turn: Turn, { lead, settled }: Unfinished): Promise<Reply>
   const { crossing, stage, wizard, frame } = turn;
   turn.lead = lead;
   if (settled) return stage.responseTemplate === undefined ? {} : { byModel: stay(turn).byModel ?? 'assist' };
-  const route = stage.routes.find((one) => isCrossing(one, crossing));
+  const route = begunRoute(turn);
   if (crossing && route) {
     // What holds for one turn was not stored, so it is read from the message again.
     if (crossing.trigger === 'message' && turn.message !== null) {
