@@ -8,6 +8,7 @@ import { type Findings, fieldsToRead, SurveyingReader } from '../rows/findings.j
 import { sampleOf, skipLines } from '../text/lines.js';
 import { atLine } from '../text/pieces.js';
 import { TextSource } from '../text/text-source.js';
+import { CsvPassage } from './csv-passage.js';
 import { CsvSurvey, type Table } from './csv-survey.js';
 import { headingOf, problemOf, recordsOf, standingOf } from './csv-table.js';
 import { CsvToCopy, isCopyable } from './csv-to-copy.js';
@@ -125,8 +126,9 @@ export class CsvReader extends SurveyingReader<CsvFindings> {
     if (!encodings.includes(COPY_TEXT) || !table || !isCopyable(table, fields, dialect, this.#options))
       return undefined;
     const chunks = await this.#text.utf8(options.signal);
-    const transcoder = new CsvToCopy(table, fields, dialect, this.#options);
-    return chunks && copyBatches(chunks, transcoder, options, this.#options.header !== false);
+    const [transcoder, header] = [new CsvToCopy(table, fields, dialect, this.#options), this.#options.header !== false];
+    const passage = CsvPassage.for(transcoder, dialect, header, encodings);
+    return chunks && copyBatches(chunks, passage ?? transcoder, options, header);
   }
 
   async rewriter(sink: ByteSink, schema: CollectionSchema, notes?: Notes): Promise<FormatWriter> {

@@ -1,4 +1,4 @@
-import { tmpdir } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import { DatabaseOperationError, KnError } from '@kn/data';
 import {
   type Batch,
@@ -16,14 +16,22 @@ import { hasFloats, hasNegativeZero } from '../duckdb/types/signed-zero.js';
 import { bytesOf } from '../duckdb/vectors/append.js';
 import { cellEncoder } from '../duckdb/vectors/encode.js';
 import type { FormatWriter } from '../format.js';
+import { CSV_ENCODINGS, type CsvPunctuation } from '../rows/csv-rows.js';
+import { CsvGroup, readsAsCsv } from './csv-group.js';
+import { GroupQueue } from './group-queue.js';
 import { JoinedFile } from './joined-file.js';
-import { RowGroup } from './row-group.js';
+import type { RowGroup } from './row-group.js';
+import { StagedGroup } from './staged-group.js';
 import { checkFieldNames, declaredType, storedType } from './stored-types.js';
 
-/** Fills one row group while DuckDB compresses the one before, so that only two are ever held. */
+/** Each takes a thread of Node's pool, which has four, and files need one too. */
+const CSV_GROUPS_AT_ONCE = Math.min(availableParallelism() + 1, 3);
+
+/** Fills one row group while DuckDB compresses those before, so that only a few are ever held. */
 export class ParquetWriter implements FormatWriter {
   readonly encodings: readonly string[];
   readonly #file: JoinedFile;
+  readonly #queue: GroupQueue;
   readonly #schema: CollectionSchema;
   readonly #types: readonly ColumnType[];
   readonly #parser: LineParser | undefined;
@@ -31,17 +39,17 @@ export class ParquetWriter implements FormatWriter {
   readonly #floats: readonly number[];
   #engine: Promise<Engine> | undefined;
   #group: RowGroup | undefined;
-  #sending: Promise<void> = Promise.resolve();
   #checked: { readonly rows: readonly Row[]; readonly stored: unknown[][] } | undefined;
 
   constructor(sink: ByteSink, schema: CollectionSchema) {
     checkFieldNames(schema);
     const columns = schema.fields.map((field) => ({ field, type: storedType(declaredType(field)) }));
     this.#file = new JoinedFile(sink);
+    this.#queue = new GroupQueue(this.#file);
     this.#schema = schema;
     this.#types = columns.map(({ type }) => type);
     this.#parser = LineParser.for(schema, this.#types);
-    this.encodings = this.#parser ? [COPY_TEXT] : [];
+    this.encodings = this.#parser ? [COPY_TEXT, ...(readsAsCsv(this.#types) ? CSV_ENCODINGS.keys() : [])] : [];
     this.#encoders = columns.map(({ field, type }) => cellEncoder(field, type));
     this.#floats = columns.flatMap(({ type }, position) => (hasFloats(type) ? [position] : []));
   }
@@ -61,25 +69,30 @@ export class ParquetWriter implements FormatWriter {
     }
   }
 
-  /** Starts sending the group, once the one before has gone. A failure shows when `#sending` is next awaited. */
-  async #send(engine: Engine, group: RowGroup): Promise<void> {
-    await this.#sending;
+  /** Starts sending the open group, if there is one. A failure shows at a later call. */
+  async #send(engine: Engine): Promise<void> {
+    const group = this.#group;
+    if (!group) return;
+    await this.#queue.drain(group instanceof CsvGroup ? CSV_GROUPS_AT_ONCE - 1 : 0);
     this.#group = undefined;
-    const path = engine.scratchPath('group.parquet');
-    this.#sending = group
-      .save(path)
-      .finally(() => group.close())
-      .then(() => this.#file.add(path));
-    this.#sending.catch(() => undefined);
+    this.#queue.send(engine, group);
   }
 
   /** The group that these rows go into. */
-  async #groupFor(engine: Engine, rows: number, bytes: number): Promise<RowGroup> {
-    for (;;) {
-      this.#group ??= await RowGroup.open(engine, this.#schema, this.#types);
-      if (this.#group.admit(rows, bytes)) return this.#group;
-      await this.#send(engine, this.#group);
-    }
+  async #groupFor(engine: Engine, rows: number, bytes: number): Promise<StagedGroup> {
+    if (this.#group instanceof StagedGroup && this.#group.admit(rows, bytes)) return this.#group;
+    await this.#send(engine);
+    this.#group = await StagedGroup.open(engine, this.#schema, this.#types);
+    return this.#groupFor(engine, rows, bytes);
+  }
+
+  async #addCsv(engine: Engine, batch: EncodedBatch, punctuation: CsvPunctuation): Promise<void> {
+    const group = this.#group;
+    const isAlike = group instanceof CsvGroup && group.punctuation === punctuation;
+    if (isAlike && group.admit(batch.count, batch.bytes.length)) return group.add(batch.bytes);
+    await this.#send(engine);
+    this.#group = new CsvGroup(engine, this.#schema, this.#types, punctuation);
+    return this.#addCsv(engine, batch, punctuation);
   }
 
   #encode(row: Row): unknown[] {
@@ -114,6 +127,11 @@ export class ParquetWriter implements FormatWriter {
   }
 
   async writeEncoded(batch: EncodedBatch): Promise<boolean> {
+    const punctuation = CSV_ENCODINGS.get(batch.encoding);
+    if (punctuation && batch.fields.every(({ type }, at) => type === this.#schema.fields[at]?.type)) {
+      await this.#withEngine((engine) => this.#addCsv(engine, batch, punctuation));
+      return true;
+    }
     const rows = this.#parser?.parse(batch);
     if (!rows) return false;
     await this.#withEngine(async (engine) => {
@@ -125,14 +143,15 @@ export class ParquetWriter implements FormatWriter {
 
   async finish(): Promise<void> {
     await this.#withEngine(async (engine) => {
-      await this.#send(engine, this.#group ?? (await this.#groupFor(engine, 0, 0)));
-      await this.#sending;
+      if (!this.#group) await this.#groupFor(engine, 0, 0);
+      await this.#send(engine);
+      await this.#queue.drain();
       await this.#file.finish();
     }).finally(() => this.abort());
   }
 
   async abort(): Promise<void> {
-    await this.#sending.catch(() => undefined);
+    await this.#queue.settle();
     const engine = await this.#engine?.catch(() => undefined);
     this.#engine = undefined;
     this.#group?.close();
