@@ -10,7 +10,8 @@ function list(tarballs: ReadonlyMap<string, string>): void {
   for (const [name, path] of tarballs) {
     const peers = Object.keys(findPackage(name, packages).manifest.peerDependencies ?? {}).filter(isOurs);
     const needs = peers.length > 0 ? `install with ${peers.map((peer) => `kn-${basename(peer)}`).join(', ')}` : '';
-    console.log(`${relative(ROOT, path).padEnd(width)}  ${needs}`.trimEnd());
+    // Without "./", npm would take the path for a repository.
+    console.log(`./${relative(ROOT, path).padEnd(width)}  ${needs}`.trimEnd());
   }
 }
 
