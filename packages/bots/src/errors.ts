@@ -24,7 +24,7 @@ export type WizardErrorReason = 'condition' | 'transform' | 'timeout' | 'mismatc
 
 /** A turn that could not be finished. The conversation stays usable. */
 export class WizardError extends KnError {
-  readonly code: ErrorCode = 'CONVERSATION';
+  readonly code: ErrorCode = 'WIZARD';
   readonly reason: WizardErrorReason;
 
   constructor(message: string, details: { reason: WizardErrorReason; cause?: unknown; retryable?: boolean }) {

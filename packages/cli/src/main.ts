@@ -44,6 +44,8 @@ function withAdvice(text: string): string {
 
 /** Commands import the libraries only when they run, so that help and usage errors come at once. */
 export async function main(args: readonly string[]): Promise<void> {
+  // Node 20 lacks this. pg then loads all of `fetch` to find out where it runs, which is a tenth of a small move.
+  (globalThis as { navigator?: unknown }).navigator ??= { userAgent: `Node.js/${process.versions.node.split('.')[0]}` };
   const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
   const program = new Command('kn')
     .description('Moves, queries and compares data across files, databases and object stores.')

@@ -30,7 +30,8 @@ export type ErrorCode =
   | 'TOOL_NOT_FOUND'
   | 'TRANSACTION'
   | 'UNKNOWN_TEMPLATE'
-  | 'UNSUPPORTED';
+  | 'UNSUPPORTED'
+  | 'WIZARD';
 
 export interface ErrorDetails {
   cause?: unknown;

@@ -33,6 +33,8 @@ test.each([
     { xs: Array(5000).fill(0) },
     /limit of 1000000 steps/,
   ],
+  [`{% set a = [1] %}${'{% set a = a + a %}'.repeat(40)}`, {}, /list past the limit/],
+  [`{% set a = 'x' %}${'{% set a = a + a %}'.repeat(40)}`, {}, /text past the limit/],
   ['{% macro f() %}{{ f() }}{% endmacro %}{{ f() }}', {}, /cannot be rendered/],
 ])('refuses %s', (source, params, message) => {
   expect(() => render(source, params)).toThrow(message);

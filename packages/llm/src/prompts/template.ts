@@ -6,6 +6,7 @@ import { Environment, Interpreter, parseTemplate, type RuntimeValue, type Scope,
 
 const MAX_LENGTH = 1_000_000;
 const MAX_STEPS = 1_000_000;
+const MAX_TEXT = 50_000_000;
 const CONSTANTS = { true: true, false: false, none: null, True: true, False: false, None: null };
 const BLOCKS = new Set(['body', 'alternate', 'defaultBlock']);
 
@@ -43,6 +44,10 @@ class WatchfulInterpreter extends Interpreter {
     const result = super.evaluate(node, scope);
     this.#steps += node && this.looped.has(node) && Array.isArray(result.value) ? result.value.length + 1 : 1;
     if (this.#steps > MAX_STEPS) throw new Error(`it takes more than the limit of ${MAX_STEPS} steps`);
+    if (Array.isArray(result.value) && result.value.length > MAX_STEPS)
+      throw new Error(`it makes a list past the limit of ${MAX_STEPS} items`);
+    if (typeof result.value === 'string' && result.value.length > MAX_TEXT)
+      throw new Error(`it makes a text past the limit of ${MAX_TEXT} characters`);
     if (node && result.type === 'UndefinedValue' && this.printed.has(node)) this.onMissing(nameOf(node));
     return result;
   }
