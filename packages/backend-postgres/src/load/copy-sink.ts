@@ -62,6 +62,8 @@ async function allOrNone(count: number, sent: Promise<number | undefined>): Prom
 /** Loads one table with COPY. To upsert or skip, each batch passes through a temporary table. */
 export class CopySink implements Sink {
   readonly encodings: readonly string[];
+  /** The server takes about as long to set up a COPY as to read a thousand rows. */
+  readonly encodedBytes = 2 ** 21;
   readonly #session: PostgresSession;
   readonly #dialect: SqlDialect;
   readonly #schema: CollectionSchema;

@@ -48,6 +48,8 @@ export interface Sink {
   write(batch: Batch): Awaitable<WriteResult>;
   /** The encodings that `writeEncoded` takes. */
   readonly encodings?: readonly string[];
+  /** How many bytes an encoded batch should have, where each costs the store a fixed amount. */
+  readonly encodedBytes?: number;
   /**
    * Takes all the rows, or none and returns undefined; the migrator then decodes them and calls `write`. Each field has
    * its column's type and fits its bounds, but nothing else was checked: a cell may be null in a required column, a

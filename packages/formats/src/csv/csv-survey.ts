@@ -59,7 +59,7 @@ export class CsvSurvey {
     this.heading = heading;
     this.#dialect = dialect;
     this.#options = options;
-    this.#surveys = heading.names.map(() => new ColumnSurvey(options));
+    this.#surveys = heading.names.map((_, position) => new ColumnSurvey(options, position));
     this.#quotes = new Uint8Array(heading.names.length);
     this.#nulls = options.nullValues?.length ? new Set(options.nullValues) : undefined;
     this.#habit = heading.quotedByHabit;
@@ -113,7 +113,7 @@ export class CsvSurvey {
     const quotes = quotable ? (this.#quotes[position] as number) : 0;
     const value = survey.isSettled ? undefined : survey.familiar(this.#count);
     const bare = this.#bare && (survey.isSettled ? `[^"${delimiter}\\r\\n][^${delimiter}\\r\\n]*` : value?.pattern);
-    if (value?.rising) return { pattern: bare || '(?!)', ascent: survey.ascent };
+    if (value?.unique) return { pattern: bare || '(?!)', uniqueness: survey.uniqueness };
     const quoted = survey.isSettled
       ? [quotable && '"[^"]*(?:""[^"]*)*"']
       : [quotes & QUOTED_VALUE && value && `"(?:${value.pattern})"`, quotes & QUOTED_EMPTY && '""'];
@@ -123,8 +123,8 @@ export class CsvSurvey {
   /** The rows that `add` would learn nothing from. `delimiter` is written as in a pattern. */
   familiar(delimiter: string): Familiar[] {
     const cells = this.#surveys.map((survey, position, all): Familiar => {
-      const { pattern, ascent } = this.#familiarCell(survey, position, delimiter);
-      return { pattern: `(?:${pattern})${position < all.length - 1 ? delimiter : '\\r?\\n'}`, ascent };
+      const { pattern, uniqueness } = this.#familiarCell(survey, position, delimiter);
+      return { pattern: `(?:${pattern})${position < all.length - 1 ? delimiter : '\\r?\\n'}`, uniqueness };
     });
     // A row of nothing but delimiters may be no record.
     return [{ pattern: `(?![ ${delimiter}]*[\\r\\n])` }, ...cells];
@@ -166,7 +166,7 @@ export class CsvSurvey {
       const column = survey.verdict(name, pointInDoubt);
       if (infer === false || this.#isQuotedText(column, position, quoting)) return { ...textColumn(name), position };
       if (column.doubt) warnings.push(`Field "${name}" stays text: ${column.doubt}`);
-      return { ...column, field: survey.ascent.mark(column.field, this.#count), position };
+      return { ...column, field: survey.uniqueness.mark(column.field, this.#count), position };
     });
     const typed = columns.filter(({ field }) => field.type !== 'string');
     const isValue = ({ position }: CsvColumn): boolean =>

@@ -1,7 +1,7 @@
 import { type Field, SerializationError } from '@kn/data';
 import type { CollectionSchema, Notes } from '@kn/data/driver';
 import type { FileBatch, FileScanOptions } from '../format.js';
-import { withoutUnique } from '../infer/ascent.js';
+import { withoutUnique } from '../infer/uniqueness.js';
 import { type FormatOptions, limitsOf } from '../options.js';
 import { type Findings, fieldsToRead, isUnfilled, SurveyingReader } from '../rows/findings.js';
 import { reshaper } from '../rows/reshape.js';

@@ -1,12 +1,12 @@
 import type { Field } from '@kn/data';
 import type { FormatOptions } from '../options.js';
 import { unfilledField } from '../rows/findings.js';
-import { Ascent } from './ascent.js';
 import { type DatePattern, datePatternOf } from './date-pattern.js';
 import { booleanOf, looksTyped } from './looks-typed.js';
 import { MomentSurvey } from './moment-survey.js';
 import { NumberSurvey } from './number-survey.js';
 import type { DecimalMark } from './numbers.js';
+import { Uniqueness } from './uniqueness.js';
 
 /** A column of text, and how its cells are read. */
 export interface Column {
@@ -41,7 +41,7 @@ const copied = (cell: string): string => Buffer.from(cell.slice(0, 40)).toString
 export class ColumnSurvey {
   /** The column is text, and further cells need not be shown. */
   isSettled = false;
-  readonly ascent: Ascent = new Ascent();
+  readonly uniqueness: Uniqueness;
   #standard = true;
   #exponents = false;
   #numbers: NumberSurvey | undefined;
@@ -54,8 +54,9 @@ export class ColumnSurvey {
   #untyped = 0;
   #further = 0;
 
-  constructor({ decimal, dateFormat }: FormatOptions) {
-    this.#numbers = new NumberSurvey(decimal, this.ascent);
+  constructor({ decimal, dateFormat }: FormatOptions, position: number) {
+    this.uniqueness = new Uniqueness(position);
+    this.#numbers = new NumberSurvey(decimal, this.uniqueness);
     this.#moments = new MomentSurvey(dateFormat === undefined ? undefined : datePatternOf(dateFormat));
   }
 
@@ -93,13 +94,13 @@ export class ColumnSurvey {
   }
 
   /** A pattern for values that would change nothing in a column that is not settled, after `rows` rows. */
-  familiar(rows: number): { pattern: string; rising: boolean } | undefined {
+  familiar(rows: number): { pattern: string; unique: boolean } | undefined {
     // Until then, how many cells are typed may decide a warning.
     if (this.#typed <= FURTHER_CELLS + 1) return undefined;
     const [numbers, moments] = [this.#numbers, this.#moments];
-    if (numbers) return moments || this.#booleans ? undefined : numbers.familiar(this.ascent.hasRisenFor(rows));
+    if (numbers) return moments || this.#booleans ? undefined : numbers.familiar(this.uniqueness.holdsFor(rows));
     const pattern = this.#booleans ? (moments ? undefined : BOOLEANS) : moments?.familiar();
-    return pattern === undefined ? undefined : { pattern, rising: false };
+    return pattern === undefined ? undefined : { pattern, unique: false };
   }
 
   get provenMark(): DecimalMark | undefined {

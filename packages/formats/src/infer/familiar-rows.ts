@@ -1,4 +1,4 @@
-import type { Ascent } from './ascent.js';
+import type { Uniqueness } from './uniqueness.js';
 
 /** A stretch of a row that would teach its survey nothing. */
 export interface Familiar {
@@ -7,8 +7,8 @@ export interface Familiar {
    * late would be tried in exponentially many.
    */
   readonly pattern: string;
-  /** Set where a column's integers have gone up so far. The stretch then starts with one of at most fifteen digits. */
-  readonly ascent?: Ascent;
+  /** Set where a column's integers have been unique so far. The stretch then starts with one of at most fifteen digits. */
+  readonly uniqueness?: Uniqueness;
 }
 
 /** An expression that is too large cannot be compiled, so a wide row is matched in parts. */
@@ -66,21 +66,21 @@ export class FamiliarRows {
   #stride = 0;
   #source = '';
   #row: readonly RegExp[] = [/(?!)/y];
-  /** Each rising column, with what leads to it from the start of the one before. */
-  #rising: { readonly ascent: Ascent; readonly lead: readonly RegExp[] }[] = [];
+  /** Each column that may be unique, with what leads to it from the start of the one before. */
+  #unique: { readonly uniqueness: Uniqueness; readonly lead: readonly RegExp[] }[] = [];
 
   /** Takes the stretches of a whole row, with its line break. */
   learn(stretches: readonly Familiar[]): void {
     const patterns = stretches.map(({ pattern }) => pattern);
-    const source = stretches.map(({ pattern, ascent }) => `${ascent ? '↑' : ''}${pattern}`).join('');
+    const source = stretches.map(({ pattern, uniqueness }) => `${uniqueness ? '↑' : ''}${pattern}`).join('');
     if (source === this.#source) return;
-    [this.#source, this.#row, this.#rising] = [source, partsOf(patterns), []];
+    [this.#source, this.#row, this.#unique] = [source, partsOf(patterns), []];
     let from = 0;
-    for (const [position, { ascent }] of stretches.entries()) {
-      if (!ascent) continue;
+    for (const [position, { uniqueness }] of stretches.entries()) {
+      if (!uniqueness) continue;
       // A stretch that only looks ahead has been checked with the row.
-      this.#rising.push({
-        ascent,
+      this.#unique.push({
+        uniqueness,
         lead: partsOf(patterns.slice(from, position).filter((pattern) => !pattern.startsWith('(?!'))),
       });
       from = position;
@@ -95,7 +95,7 @@ export class FamiliarRows {
 
   /** Gives where the first row from `from` on starts that is not familiar. */
   skim(text: string, from: number): number {
-    const [row, rising] = [this.#row, this.#rising];
+    const [row, unique] = [this.#row, this.#unique];
     let count = 0;
     for (let start = from; ; count++) {
       const end = endOf(row, text, start);
@@ -103,10 +103,10 @@ export class FamiliarRows {
         this.count = count;
         return start;
       }
-      for (let index = 0; index < rising.length; index++) {
-        const { ascent, lead } = rising[index] as (typeof rising)[number];
+      for (let index = 0; index < unique.length; index++) {
+        const { uniqueness, lead } = unique[index] as (typeof unique)[number];
         start = lead.length > 0 ? endOf(lead, text, start) : start;
-        ascent.add(integerAt(text, start));
+        uniqueness.add(integerAt(text, start));
       }
       start = end;
     }

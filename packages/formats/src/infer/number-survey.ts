@@ -1,6 +1,6 @@
 import type { Field } from '@kn/data';
-import type { Ascent } from './ascent.js';
 import { type DecimalMark, DigitSurvey, numeralOf } from './numbers.js';
+import type { Uniqueness } from './uniqueness.js';
 
 const IP_ADDRESS = /^(?:(?:1\d\d|2[0-4]\d|25[0-5]|\d\d?)(?:\.|$)){4}$/;
 
@@ -14,10 +14,10 @@ export class NumberSurvey {
   /** A cell such as 912 345 678, which may be a phone number. */
   #spaced: string | undefined;
   #onlyAddresses = true;
-  readonly #ascent: Ascent;
+  readonly #uniqueness: Uniqueness;
 
-  constructor(mark: DecimalMark | undefined, ascent: Ascent) {
-    this.#ascent = ascent;
+  constructor(mark: DecimalMark | undefined, uniqueness: Uniqueness) {
+    this.#uniqueness = uniqueness;
     this.#point = mark === ',' ? undefined : new DigitSurvey();
     this.#comma = mark === '.' ? undefined : new DigitSurvey();
     this.#told = mark !== undefined;
@@ -44,7 +44,7 @@ export class NumberSurvey {
     this.#point?.addShort(whole, point < end ? end - point - 1 : 0, text.charCodeAt(end - 1) === 48);
     this.#comma?.addShort(whole, 0, false);
     this.#onlyAddresses = false;
-    this.#ascent.add(first > start ? -digits : digits);
+    this.#uniqueness.add(first > start ? -digits : digits);
     return true;
   }
 
@@ -58,17 +58,17 @@ export class NumberSurvey {
     else this.#comma = undefined;
     if (point && comma && point.plain !== comma.plain && !this.#twoWays?.includes(',')) this.#twoWays = text;
     if ((point ?? comma)?.group === ' ') this.#spaced ??= text;
-    this.#ascent.add(/^-?\d{1,15}$/.test(text) ? Number(text) : Number.NaN);
+    this.#uniqueness.add(/^-?\d{1,15}$/.test(text) ? Number(text) : Number.NaN);
     this.#onlyAddresses &&= IP_ADDRESS.test(text);
     return (point ?? comma) !== undefined;
   }
 
-  /** A pattern for cells that would change nothing here, and whether they are all integers that `Ascent` takes. */
-  familiar(rising: boolean): { pattern: string; rising: boolean } | undefined {
+  /** A pattern for cells that would change nothing here, and whether they are all integers that `Uniqueness` takes. */
+  familiar(unique: boolean): { pattern: string; unique: boolean } | undefined {
     const digits = this.#point ?? this.#comma;
     if (!digits || this.#onlyAddresses || this.#twoWays) return undefined;
-    if (rising && !digits.hasFractions) return { pattern: digits.familiar(false, 15), rising };
-    return { pattern: digits.familiar(!this.#comma, Infinity), rising: false };
+    if (unique && !digits.hasFractions) return { pattern: digits.familiar(false, 15), unique };
+    return { pattern: digits.familiar(!this.#comma, Infinity), unique: false };
   }
 
   /** The mark that the column's own cells prove. */

@@ -29,9 +29,9 @@ const spelled = (text: string): string => Buffer.from(text).toString('hex').repl
 function familiarLine(names: readonly string[], columns: readonly JsonColumn[], records: number): Familiar[] {
   const after = ' *(?:, *(?=")|(?=\\}))';
   const members = columns.flatMap((column, position): Familiar[] => {
-    const { pattern, ascent } = column.familiar(records);
+    const { pattern, uniqueness } = column.familiar(records);
     const [label, value] = [`${spelled(JSON.stringify(names[position]))}: *`, `(?:${pattern})${after}`];
-    return ascent ? [{ pattern: label }, { pattern: value, ascent }] : [{ pattern: `(?:${label}${value})?` }];
+    return uniqueness ? [{ pattern: label }, { pattern: value, uniqueness }] : [{ pattern: `(?:${label}${value})?` }];
   });
   return [{ pattern: '\\{ *(?=")' }, ...members, { pattern: '\\}\\r?\\n' }];
 }
@@ -56,7 +56,7 @@ export async function surveyLines(
     const next = lines.read(at);
     if (next === UNSURE) return next;
     if (!lines.blank) count++;
-    while (columns.length < names.length) columns.push(new JsonColumn());
+    while (columns.length < names.length) columns.push(new JsonColumn(columns.length));
     for (let position = 0; position < kinds.length; position++) {
       const kind = kinds[position] as number;
       const column = columns[position] as JsonColumn;

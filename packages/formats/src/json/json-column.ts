@@ -1,7 +1,7 @@
 import type { Field, Value } from '@kn/data';
 import { FieldSurvey } from '@kn/data/driver';
-import { Ascent } from '../infer/ascent.js';
 import type { Familiar } from '../infer/familiar-rows.js';
+import { Uniqueness } from '../infer/uniqueness.js';
 import { unfilledField } from '../rows/findings.js';
 
 const TEXT = String.raw`"[^"\\\x00-\x1f]*(?:\\["\\/nrt][^"\\\x00-\x1f]*)*"`;
@@ -9,7 +9,7 @@ const TEXT = String.raw`"[^"\\\x00-\x1f]*(?:\\["\\/nrt][^"\\\x00-\x1f]*)*"`;
 /** What the records of a file have under one name. */
 export class JsonColumn {
   readonly #survey = new FieldSurvey();
-  readonly #ascent = new Ascent();
+  readonly #uniqueness: Uniqueness;
   #filled = false;
   #texts = false;
   #booleans = false;
@@ -17,11 +17,15 @@ export class JsonColumn {
   #largest = -1;
   #scale = 0;
 
+  constructor(position: number) {
+    this.#uniqueness = new Uniqueness(position);
+  }
+
   add(value: Value | undefined): void {
     if (value === null) return;
     this.#filled = true;
     this.#survey.add(value);
-    if (typeof value === 'number') this.#ascent.add(value);
+    if (typeof value === 'number') this.#uniqueness.add(value);
     else if (typeof value === 'string') this.#texts = true;
     else if (typeof value === 'boolean') this.#booleans = true;
   }
@@ -39,14 +43,14 @@ export class JsonColumn {
     const positive = digits > 0 ? `[1-9]\\d{0,${digits - 1}}` : '(?!)';
     const fraction = `\\.\\d{1,${this.#scale}}`;
     const integer = `-?${positive}|0`;
-    if (this.#scale === 0 && this.#largest >= 0 && this.#ascent.hasRisenFor(records))
-      return { pattern: integer, ascent: this.#ascent };
+    if (this.#scale === 0 && this.#largest >= 0 && this.#uniqueness.holdsFor(records))
+      return { pattern: integer, uniqueness: this.#uniqueness };
     const number = this.#scale === 0 ? integer : `(?:-?${positive}|0)(?:${fraction})?|-0(?!\\.0+(?!\\d))${fraction}`;
     const patterns = [this.#texts && TEXT, this.#largest >= 0 && number, this.#booleans && 'true|false', 'null'];
     return { pattern: patterns.filter(Boolean).join('|') };
   }
 
   field(name: string, records: number): Field {
-    return this.#filled ? this.#ascent.mark(this.#survey.field(name), records) : unfilledField(name);
+    return this.#filled ? this.#uniqueness.mark(this.#survey.field(name), records) : unfilledField(name);
   }
 }

@@ -131,7 +131,7 @@ export class JsonReader extends SurveyingReader<JsonFindings> {
           let column = columns.get(name);
           if (!column) {
             if (columns.size >= maxFields) throw atLine(file, record.line, tooWide(maxFields));
-            column = new JsonColumn();
+            column = new JsonColumn(columns.size);
             columns.set(name, column);
           }
           column.add(latest[name]);

@@ -1,7 +1,7 @@
 import type { Field } from '@kn/data';
 import type { CollectionSchema, Notes } from '@kn/data/driver';
 import type { FileBatch, FileScanOptions, FormatReader } from '../format.js';
-import { withoutUnique } from '../infer/ascent.js';
+import { withoutUnique } from '../infer/uniqueness.js';
 
 const unfilled = new WeakSet<Field>();
 

@@ -14,6 +14,12 @@ export function unencoded(batch: Batch): EncodedBatch {
   };
 }
 
+/** A target may ask for large batches, since encoded rows take little room. Decoded ones take many times as much. */
+const decodedSize = (options: ScanOptions): ScanOptions => ({
+  ...options,
+  batchBytes: Math.min(options.batchBytes, 2 ** 19),
+});
+
 /** A file's rows in one of `encodings`, as far as its format can give them so. */
 export async function* encodedRows(
   reader: Pick<FormatReader, 'scan' | 'scanEncoded'>,
@@ -23,5 +29,5 @@ export async function* encodedRows(
 ): AsyncGenerator<EncodedBatch> {
   const encoded = await reader.scanEncoded?.(schema, encodings, options);
   if (encoded) yield* encoded;
-  else for await (const batch of reader.scan(schema, options)) yield unencoded(batch);
+  else for await (const batch of reader.scan(schema, decodedSize(options))) yield unencoded(batch);
 }

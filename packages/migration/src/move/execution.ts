@@ -93,11 +93,11 @@ export class Execution {
     const sink = await this.#sinkFor(load, stage);
     const recorded = this.#resumable || this.#isRemembered(settings.maxErrors > 0);
     const digest = recorded && state.stamp === undefined ? new Digest() : undefined;
-    const encodings = passesThrough(leg) ? sink.encodings : undefined;
+    const taker = passesThrough(leg) ? sink : undefined;
     // A source that spells COPY's text on request may do so for only some batches, which would not hash alike twice.
-    const preferred = cursor ? [] : encodings?.filter((name) => name !== COPY_TEXT);
+    const preferred = cursor ? [] : taker?.encodings?.filter((name) => name !== COPY_TEXT);
     if (digest && state.reached === 0 && preferred?.length) state.encodings = preferred;
-    const pieces = remaining(stage, digest, encodings);
+    const pieces = remaining(stage, digest, taker);
     const sift =
       cursor && action === 'extend'
         ? (parcel: Parcel, piece: Piece): Promise<Parcel> =>

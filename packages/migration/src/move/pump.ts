@@ -3,7 +3,7 @@ import { type Awaitable, after, type Sink, type WriteResult } from '@kn/data/dri
 import { columnStage, type Parcel } from '../shape/parcel.js';
 import { inOrder } from '../shape/record-feed.js';
 import { cut, type Piece } from '../source/pieces.js';
-import { BULK_SCAN } from '../source/scan.js';
+import { ENCODED_ROWS } from '../source/scan.js';
 import { takesEncoded } from './conform.js';
 import { type Delivery, deliver } from './deliver.js';
 import type { Settings } from './options.js';
@@ -54,7 +54,7 @@ export async function pump(pumping: Pumping): Promise<void> {
   const { feed } = leg;
   const { signal, parallelBatches = 1 } = settings;
   const account = tally.account(feed.source.name);
-  const tuner = new Tuner(settings.batchSize, BULK_SCAN.batchRows);
+  const tuner = new Tuner(settings.batchSize, ENCODED_ROWS);
   const conform = columnStage(leg.columns);
   const encodings = passesThrough(leg) && !sift ? (sink.encodings ?? []) : [];
   const prepare = (piece: Piece, at: number): Awaitable<Parcel> => after(feed.shape(piece, at), conform);

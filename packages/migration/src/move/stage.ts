@@ -1,4 +1,4 @@
-import { ALL_WRITTEN, type StoreDriver } from '@kn/data/driver';
+import { ALL_WRITTEN, type Sink, type StoreDriver } from '@kn/data/driver';
 import type { Cursor } from '../resume/cursor.js';
 import type { Journal } from '../resume/journal.js';
 import { beyond, type Digest } from '../resume/position.js';
@@ -38,16 +38,17 @@ export async function rehearse({ stages, settings, tally }: Work): Promise<void>
   }
 }
 
-/** The rows of a stage that are still to be written, after checking those that are not. */
+/** The rows of a stage that are still to be written, after checking those that are not. `sink` is given if it can take them encoded. */
 export async function* remaining(
   { leg: { feed }, state, cursor }: Stage,
   digest: Digest | undefined,
-  encodings?: readonly string[],
+  sink?: Pick<Sink, 'encodings' | 'encodedBytes'>,
 ): AsyncGenerator<Piece> {
   if (state.done && state.stamp !== undefined && !cursor) return;
   // Encoded rows are far cheaper to hash, and both attempts must hash the same form.
-  const hashed: Encodings = state.encodings ? [state.encodings, 'any'] : ['any'];
-  const all = feed.pieces(digest ? hashed : encodings && [encodings]);
+  const hashed: Encodings['choices'] = state.encodings ? [state.encodings, 'any'] : ['any'];
+  const choices = digest ? hashed : sink?.encodings ? [sink.encodings] : [];
+  const all = feed.pieces({ choices, bytes: cursor ? undefined : sink?.encodedBytes });
   const passed = (piece: Piece, first: number): unknown =>
     feed.remembers ? feed.shape(piece, first) : state.account.unreadable > 0 && piece.batch();
   yield* beyond(cursor?.follow(all) ?? all, { ...state }, digest, passed);

@@ -100,7 +100,7 @@ class PartMove {
     const sink = replays ? forgivingReplay(load.sink, held, schema, () => state.rows < reached) : load.sink;
     const digest = new Digest();
     const feed: Leg['feed'] = { ...leg.feed, pieces: (encodings) => politely(leg.feed.pieces(encodings)) };
-    const pieces = remaining({ leg: { ...leg, feed }, state }, digest, passesThrough(leg) ? sink.encodings : undefined);
+    const pieces = remaining({ leg: { ...leg, feed }, state }, digest, passesThrough(leg) ? sink : undefined);
     const onWriting = async (piece: Piece): Promise<void> => {
       if (state.rows === state.reached) {
         digest.add(piece);
