@@ -15,6 +15,7 @@ import type {
   Transaction,
 } from '@kn/data/driver';
 import { COPY_TEXT } from '@kn/data/driver';
+import { MARKED_ROWS } from '@kn/data/internal';
 import { adaptTables, quoteName, SqlCollection, type SqlDialect } from '@kn/sql';
 import { beginAlteration } from './alter/alteration.js';
 import { copyLines } from './bulk/copy-lines.js';
@@ -33,7 +34,13 @@ class SqliteCollection extends SqlCollection {
   /** Only for a target that asks by name: its rows are decoded by reading them again, which is no gain. */
   scanEncoded(encodings: readonly string[] | 'any', options: ScanOptions): Iterable<EncodedBatch> | undefined {
     if (encodings === 'any' || !encodings.includes(COPY_TEXT)) return undefined;
-    return copyLines(this.session as SqliteSession, this.dialect, this.schema, options);
+    return copyLines(
+      this.session as SqliteSession,
+      this.dialect,
+      this.schema,
+      options,
+      encodings.includes(MARKED_ROWS),
+    );
   }
 
   /** SQLite keeps no count, but counting a table only walks its pages. A view could cost anything. */

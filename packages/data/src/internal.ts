@@ -1,6 +1,16 @@
 // `@kn/data/internal`: what only kn's own packages need, such as a way behind `Database` and `Query`. It may change in any release.
 export { parseAddress } from './backends/address.js';
 export { backendByName, backendOf } from './backends/resolve.js';
+export {
+  BETWEEN_CELLS,
+  BETWEEN_ROWS,
+  MARKED_ROWS,
+  NULL_CELL,
+  nullSecret,
+  sliceMarkedRows,
+} from './bytes/marked-rows.js';
+export { clockTicks, daysAt, instantTicks, localTicks } from './bytes/moments.js';
+export { floatOf, scanNumeral, unitsOf } from './bytes/numerals.js';
 export { Connection } from './database/connection.js';
 export { internalsOf } from './database/handle.js';
 export { missingCollection, withKey } from './database/opening.js';

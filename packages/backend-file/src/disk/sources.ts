@@ -1,4 +1,4 @@
-import type { BigIntStats } from 'node:fs';
+import { type BigIntStats, fstatSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { ConcurrencyError } from '@kn/data';
 import type { ByteSource } from '@kn/formats';
@@ -30,7 +30,8 @@ export async function* chunksOf(
     const reading = onDisk('read', name, async () => {
       const buffer = Buffer.allocUnsafe(Math.min(position === 0 ? FIRST_CHUNK : CHUNK, size - position));
       const { bytesRead } = await handle.read(buffer, 0, buffer.length, position);
-      if (bytesRead === 0 || stampOf(await handle.stat({ bigint: true })) !== stampOf(stats))
+      // Asked at once, since a turn of the event loop would end the reading ahead.
+      if (bytesRead === 0 || stampOf(fstatSync(handle.fd, { bigint: true })) !== stampOf(stats))
         throw changedMeanwhile(name);
       return buffer.subarray(0, bytesRead);
     });

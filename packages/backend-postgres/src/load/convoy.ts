@@ -66,10 +66,14 @@ export class Convoy {
     return this.#undoing(this.#session.use(fly));
   }
 
-  /** Undefined if there is no batch to follow. If that one fails, this resolves to undefined and has no effect. */
-  follow(sql: string, data: readonly Uint8Array[]): Promise<number | undefined> | undefined {
-    const leader = this.#last;
-    if (!leader) return undefined;
+  /** Whether there is a batch to follow. */
+  get underway(): boolean {
+    return this.#last !== undefined;
+  }
+
+  /** Only while `underway`. If the batch before fails, this resolves to undefined and has no effect. */
+  follow(sql: string, data: readonly Uint8Array[]): Promise<number | undefined> {
+    const leader = this.#last as Flight;
     const flight = this.#launch(leader.client, sql, data, true);
     this.#last = flight;
     leader.follower = flight.tags;

@@ -1,11 +1,9 @@
 import { DuplicateRecordError, type Field } from '@kn/data';
 import {
   type Batch,
-  COPY_TEXT,
   type CollectionSchema,
   duplicateKey,
   type EncodedBatch,
-  fieldNamed,
   formatLine,
   idOfKey,
   keyReader,
@@ -30,7 +28,7 @@ import {
   type SqlDialect,
 } from '@kn/sql';
 import type { PostgresSession } from '../connection/session.js';
-import { BINARY_HEADER, BINARY_TRAILER, COPY_BINARY, hasBinaryForm } from '../values/binary-rows.js';
+import { type Cargo, encodingsFor, packerFor } from './cargo.js';
 import { Convoy } from './convoy.js';
 
 const BUFFER = 'pg_temp.kn_buffer';
@@ -45,7 +43,7 @@ interface Pipe {
 interface Circumstances {
   /** Nobody else sends on the session's connection, so a batch may follow an unanswered one. */
   readonly overlaps?: boolean;
-  /** The table was made for these rows, so its columns have the very types of a PostgreSQL source. */
+  /** The table was made for these rows. */
   readonly isNew?: boolean;
 }
 
@@ -68,6 +66,7 @@ export class CopySink implements Sink {
   readonly #dialect: SqlDialect;
   readonly #schema: CollectionSchema;
   readonly #mode: WriteMode;
+  readonly #pack: (batch: EncodedBatch) => Cargo | undefined;
   readonly #convoy: Convoy;
   readonly #overlaps: boolean;
   #pipe: Pipe | undefined;
@@ -79,7 +78,8 @@ export class CopySink implements Sink {
     mode: WriteMode,
     { overlaps = false, isNew = false }: Circumstances = {},
   ) {
-    this.encodings = isNew && hasBinaryForm(schema.fields) ? [COPY_BINARY, COPY_TEXT] : [COPY_TEXT];
+    this.encodings = encodingsFor(schema, isNew);
+    this.#pack = packerFor(schema);
     this.#convoy = new Convoy(session);
     this.#overlaps = overlaps;
     this.#session = session;
@@ -151,33 +151,17 @@ export class CopySink implements Sink {
     if (this.#pipe && this.#mode !== 'insert') await this.#session.query(`DROP TABLE ${BUFFER}`);
   }
 
-  /** Arrays and JSON are both `json` to kn, but their text differs. */
-  #readsAlike(field: Field): boolean {
-    const column = fieldNamed(this.#schema.fields, field.name);
-    const [from, to] = [field.native, column?.native];
-    return column?.type === field.type && ((!from?.element && !to?.element) || from?.type === to?.type);
-  }
-
-  /** A batch's statements and data, if the server would read it as its values. */
-  #cargoOf(pipe: Pipe, { encoding, fields, bytes }: EncodedBatch): [sql: string, data: Uint8Array[]] | undefined {
-    if (encoding === COPY_TEXT)
-      return fields.every((field) => this.#readsAlike(field)) ? [pipe.sql, [bytes]] : undefined;
-    const isSame = ({ name, native }: Field): boolean =>
-      native?.type === fieldNamed(this.#schema.fields, name)?.native?.type;
-    return encoding === COPY_BINARY && fields.every(isSame)
-      ? [pipe.binarySql, [BINARY_HEADER, bytes, BINARY_TRAILER]]
-      : undefined;
-  }
-
   async writeEncoded(batch: EncodedBatch): Promise<WriteResult | undefined> {
-    const cargo =
-      this.#schema.layout === 'native' && this.#cargoOf(this.#pipe ?? (await this.#open(batch.fields)), batch);
-    return cargo ? allOrNone(batch.count, this.#convoy.send(...cargo, this.#overlaps)) : undefined;
+    const cargo = this.#pack(batch);
+    if (!cargo) return undefined;
+    const { sql, binarySql } = this.#pipe ?? (await this.#open(batch.fields));
+    return allOrNone(batch.count, this.#convoy.send(cargo.binary ? binarySql : sql, cargo.data, this.#overlaps));
   }
 
   writeBehind(batch: EncodedBatch): Promise<WriteResult | undefined> | undefined {
-    const cargo = this.#pipe && this.#cargoOf(this.#pipe, batch);
-    const sent = cargo && this.#convoy.follow(...cargo);
-    return sent && allOrNone(batch.count, sent);
+    const cargo = this.#convoy.underway ? this.#pack(batch) : undefined;
+    if (!cargo || !this.#pipe) return undefined;
+    const { sql, binarySql } = this.#pipe;
+    return allOrNone(batch.count, this.#convoy.follow(cargo.binary ? binarySql : sql, cargo.data));
   }
 }

@@ -84,9 +84,12 @@ const SPELLERS: ReadonlyMap<string, Speller> = new Map<string, Speller>([
   ['jsonb', (value) => value.toString('utf8', 1)],
 ]);
 
-function spellerOf({ native }: Field): Speller | undefined {
-  return native?.backend === BACKEND ? SPELLERS.get(native.type.replace(/\([\d,-]+\)/, '')) : undefined;
+/** A column's type without its modifier. */
+export function baseType({ native }: Field): string | undefined {
+  return native?.backend === BACKEND ? native.type.replace(/\([\d,-]+\)/, '') : undefined;
 }
+
+const spellerOf = (field: Field): Speller | undefined => SPELLERS.get(baseType(field) ?? '');
 
 export function hasBinaryForm(fields: readonly Field[]): boolean {
   return fields.length > 0 && fields.every(spellerOf);

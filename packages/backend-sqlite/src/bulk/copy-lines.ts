@@ -1,5 +1,6 @@
 import type { Field, FieldType } from '@kn/data';
 import { COPY_TEXT, type CollectionSchema, type EncodedBatch, type ScanOptions, sliceLines } from '@kn/data/driver';
+import { MARKED_ROWS, sliceMarkedRows } from '@kn/data/internal';
 import { quoteName, rowReader, type SqlDialect } from '@kn/sql';
 import type { SqliteSession } from '../connection/session.js';
 import { affinityOf, DOUBLE_DIGITS } from '../schema/declared-types.js';
@@ -7,7 +8,7 @@ import { verdictOn } from '../schema/survey.js';
 import { PageMarks } from './page-marks.js';
 
 // Handing one value from SQLite to JavaScript costs more than all else in a move, so SQLite joins a page of rows into
-// one blob, and one pass over that turns it into COPY's text.
+// one blob of marked rows. For a target that does not take those, one pass turns it into COPY's text.
 
 /** Stands for a value that has no safe spelling here. It makes the page invalid, so its rows are decoded instead. */
 const UNSPELLED = "x'fc'";
@@ -55,12 +56,13 @@ function spellingOf(field: Field): string | undefined {
 
 const MOST_COLUMNS = 500;
 
-/** A table's rows in COPY's text format, or undefined if some column cannot be spelled in SQL. */
+/** A table's rows in COPY's text or as they are `marked`, or undefined if some column cannot be spelled in SQL. */
 export function copyLines(
   session: SqliteSession,
   dialect: SqlDialect,
   schema: CollectionSchema,
   options: ScanOptions,
+  marked: boolean,
 ): Iterable<EncodedBatch> | undefined {
   const rowid = dialect.storageOrder(schema);
   const spelled = schema.fields.map(spellingOf);
@@ -82,7 +84,7 @@ export function copyLines(
   const reader = rowReader(dialect, schema);
 
   const batchOf = (first: bigint, skipped: number, count: number, bytes: Buffer | undefined): EncodedBatch => ({
-    encoding: bytes ? COPY_TEXT : 'none',
+    encoding: !bytes ? 'none' : marked ? MARKED_ROWS : COPY_TEXT,
     fields: schema.fields,
     count,
     bytes: bytes ?? new Uint8Array(),
@@ -91,7 +93,13 @@ export function copyLines(
         session.rows(`SELECT ${reader.columns} ${ordered}`, first, skipped + count).slice(skipped),
         options.reject,
       ),
-    slice: (start, end) => batchOf(first, skipped + start, end - start, bytes && sliceLines(bytes, start, end)),
+    slice: (start, end) =>
+      batchOf(
+        first,
+        skipped + start,
+        end - start,
+        bytes && (marked ? sliceMarkedRows(bytes, count, start, end) : sliceLines(bytes, start, end)),
+      ),
   });
 
   function* pages(): Generator<EncodedBatch> {
@@ -106,7 +114,8 @@ export function copyLines(
       limit = room(count, bytes + 8 * spelled.length * Number(count));
       if (count > 2 * limit) continue;
       const [page] = session.rows(pageSql, first, last)[0] as [Buffer | null];
-      yield batchOf(first, 0, Number(count), marks.transcode(page ?? Buffer.alloc(0), Number(count) * spelled.length));
+      const rows = page ?? Buffer.alloc(0);
+      yield batchOf(first, 0, Number(count), marked ? rows : marks.transcode(rows, Number(count) * spelled.length));
       first = last + 1n;
     }
   }

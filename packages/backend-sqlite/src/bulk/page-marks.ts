@@ -1,7 +1,4 @@
-import { randomBytes } from 'node:crypto';
-
-/** UTF-8 never has these bytes. */
-const [NULL, END_OF_ROW, END_OF_CELL] = [0xfd, 0xfe, 0xff];
+import { BETWEEN_CELLS, BETWEEN_ROWS, NULL_CELL, nullSecret } from '@kn/data/internal';
 
 const ONES = 0x01010101;
 
@@ -10,19 +7,16 @@ const ESCAPES = Object.assign(new Uint8Array(256), { 9: 116, 10: 110, 13: 114, 9
 
 const literal = (...bytes: number[]): string => `x'${Buffer.from(bytes).toString('hex')}'`;
 
-/**
- * The marks with which SQLite joins a page of rows. Text that is not UTF-8 may hold them too. Then the joints do not
- * add up; and a null, which is not counted, is followed by 64 random bits that no stored text can know.
- */
+/** Has SQLite join a page of marked rows, and turns it into COPY's text. */
 export class PageMarks {
-  readonly #secret = randomBytes(8);
+  readonly #secret = nullSecret();
   #out = Buffer.alloc(0);
 
   /** An aggregate of rows whose cells have these spellings. */
   joined(cells: readonly string[]): string {
-    const absent = literal(NULL, ...this.#secret);
-    const line = `concat_ws(${literal(END_OF_CELL)}, ${cells.map((text) => `ifnull(${text}, ${absent})`).join(', ')})`;
-    return `CAST(group_concat(${line}, ${literal(END_OF_ROW)}) AS BLOB)`;
+    const absent = literal(NULL_CELL, ...this.#secret);
+    const line = `concat_ws(${literal(BETWEEN_CELLS)}, ${cells.map((text) => `ifnull(${text}, ${absent})`).join(', ')})`;
+    return `CAST(group_concat(${line}, ${literal(BETWEEN_ROWS)}) AS BLOB)`;
   }
 
   /** A page as COPY's text. Undefined if some text holds a mark. */
@@ -46,10 +40,10 @@ export class PageMarks {
         if (run === 4) continue;
       }
       const byte = page[at++] as number;
-      if (byte > NULL) {
-        out[to++] = byte === END_OF_CELL ? 9 : 10;
+      if (byte > NULL_CELL) {
+        out[to++] = byte === BETWEEN_CELLS ? 9 : 10;
         joints++;
-      } else if (byte === NULL) {
+      } else if (byte === NULL_CELL) {
         if (at + 8 > end || view.getInt32(at, true) !== low || view.getInt32(at + 4, true) !== high) return undefined;
         at += 8;
         out[to++] = 92;

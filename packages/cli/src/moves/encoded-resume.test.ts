@@ -29,7 +29,7 @@ describe.skipIf(!serverUrl('postgres'))('a move of encoded rows that is stopped 
       UPDATE t SET c6 = NULL WHERE c6 NOT BETWEEN '1000-01-01' AND '9999-01-01' AND id < 400;
       UPDATE t SET c7 = NULL WHERE c7 NOT BETWEEN '1000-01-01' AND '9999-01-01' AND id < 400`);
     const source = from === 'postgres' ? `${url}#t` : path(`t.${from}`);
-    const wide = from === 'postgres' ? [] : ['c4', 'c6', 'c7', 'c8', 'c9', 'c12'];
+    const wide = from === 'postgres' ? [] : ['c4', 'c6', 'c7', 'c8', 'c9', 'c10', 'c11', 'c12'];
     if (from !== 'postgres') await move(`${url}#t`, source, { exclude: wide });
 
     for (const to of ['postgres', 'db', 'duckdb', 'parquet', 'csv']) {

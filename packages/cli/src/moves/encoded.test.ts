@@ -40,7 +40,7 @@ const row = fc.tuple(
 );
 
 describe.skipIf(!serverUrl('postgres'))('rows that stay encoded', () => {
-  test.each([1, 2, 3])('give the same tables, counts and errors as decoded ones, with seed %i', async (seed) => {
+  test.each([1, 2, 3, 4])('give the same tables, counts and errors as decoded ones, with seed %i', async (seed) => {
     const { path } = workspace();
     const { url, sql } = await postgresDatabase(
       `DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET TimeZone = ''Asia/Kolkata''', current_database()); END $$`,
@@ -57,6 +57,8 @@ describe.skipIf(!serverUrl('postgres'))('rows that stay encoded', () => {
       .exec(
         "UPDATE t SET c1 = CAST(X'61FD' AS TEXT) WHERE id = 2; UPDATE t SET c1 = CAST(X'FFFE' AS TEXT) WHERE id = 2000",
       )
+      // Without a time, a UUID and bytes, the rows go to the server in binary.
+      .exec(seed > 2 ? 'ALTER TABLE t DROP c8; ALTER TABLE t DROP c9; ALTER TABLE t DROP c10' : '')
       .close();
 
     async function bothWays(source, name, options) {

@@ -1,6 +1,6 @@
 import { DatabaseConnectionError, KnError } from '@kn/data';
 import { COPY_TEXT, directLoad, type Load, run, type Sink } from '@kn/data/driver';
-import { clearRows } from '@kn/data/internal';
+import { clearRows, MARKED_ROWS } from '@kn/data/internal';
 import { Displaced } from '../resume/journal.js';
 import { Digest } from '../resume/position.js';
 import type { MoveState, RunState } from '../resume/state.js';
@@ -94,8 +94,8 @@ export class Execution {
     const recorded = this.#resumable || this.#isRemembered(settings.maxErrors > 0);
     const digest = recorded && state.stamp === undefined ? new Digest() : undefined;
     const taker = passesThrough(leg) ? sink : undefined;
-    // A source that spells COPY's text on request may do so for only some batches, which would not hash alike twice.
-    const preferred = cursor ? [] : taker?.encodings?.filter((name) => name !== COPY_TEXT);
+    // A source that spells its rows on request may do so for only some batches, which would not hash alike twice.
+    const preferred = cursor ? [] : taker?.encodings?.filter((name) => name !== COPY_TEXT && name !== MARKED_ROWS);
     if (digest && state.reached === 0 && preferred?.length) state.encodings = preferred;
     const pieces = remaining(stage, digest, taker);
     const sift =

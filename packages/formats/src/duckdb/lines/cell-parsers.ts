@@ -1,9 +1,9 @@
 import { JsonText, tryFit } from '@kn/data/driver';
+import { clockTicks, daysAt, floatOf, instantTicks, localTicks, unitsOf } from '@kn/data/internal';
 import type { ColumnType, Scalar } from '../types/column-type.js';
 import { toJson } from '../vectors/encode.js';
 import { INLINE, SLOT } from '../vectors/strings.js';
-import { clockTicks, daysAt, instantTicks, localTicks } from './moments.js';
-import { floatOf, setInteger, unitsOf } from './numbers.js';
+import { setInteger } from './integers.js';
 
 /** Stores the unescaped cell from `start` to `end` in `view` at `at`. False if it cannot vouch for the value. */
 type Parse = (bytes: Buffer, start: number, end: number, view: DataView, at: number) => boolean;

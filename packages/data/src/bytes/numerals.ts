@@ -1,10 +1,9 @@
-import { narrowInteger } from '@kn/data/driver';
+import { narrowInteger } from '../values/numbers.js';
 
 /** The powers of ten that a double holds exactly. */
 export const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 const [PLUS, MINUS, POINT, ZERO, LOWER_E] = [43, 45, 46, 48, 101];
-const WORD = 2 ** 32;
 
 /** The last numeral that was scanned is ±digits × 10^power. `digits` is exact if it is a safe integer. */
 const scanned = { negative: false, digits: 0.5, power: 0, digitsEnd: 0 };
@@ -45,6 +44,11 @@ function scan(bytes: Buffer, start: number, end: number): boolean {
   return exponent >= 0;
 }
 
+/** The parts of a numeral, which are good until the next is read. */
+export function scanNumeral(bytes: Buffer, start: number, end: number): Readonly<typeof scanned> | undefined {
+  return scan(bytes, start, end) ? scanned : undefined;
+}
+
 /** A numeral times 10^scale. Undefined if it has more decimal places than that, or is no numeral. */
 export function unitsOf(bytes: Buffer, start: number, end: number, scale: number): number | bigint | undefined {
   if (!scan(bytes, start, end) || scanned.power + scale < 0) return undefined;
@@ -68,20 +72,4 @@ export function floatOf(bytes: Buffer, start: number, end: number): number | und
   const text = bytes.toString('latin1', start, end);
   const float = Number(text);
   return (isNumeral ? Number.isFinite(float) : /^(?:NaN|-?Infinity)$/.test(text)) ? float : undefined;
-}
-
-/** Stores an integer that fits in `size` bytes. A `bigint` is never one that a `number` could hold. */
-export function setInteger(view: DataView, at: number, size: number, value: number | bigint): void {
-  if (typeof value === 'bigint') {
-    view.setBigInt64(at, value, true);
-    if (size === 16) view.setBigInt64(at + 8, value >> 64n, true);
-  } else if (size >= 8) {
-    view.setInt32(at, value, true);
-    view.setInt32(at + 4, Math.floor(value / WORD), true);
-    if (size === 8) return;
-    view.setInt32(at + 8, value < 0 ? -1 : 0, true);
-    view.setInt32(at + 12, value < 0 ? -1 : 0, true);
-  } else if (size === 4) view.setInt32(at, value, true);
-  else if (size === 2) view.setInt16(at, value, true);
-  else view.setInt8(at, value);
 }

@@ -1,10 +1,12 @@
-import { epochDay } from '@kn/data/driver';
-import { joinTicks } from '../types/temporal.js';
-import { digitsAt, POWERS } from './numbers.js';
+import { narrowInteger } from '../values/numbers.js';
+import { epochDay } from '../values/temporal.js';
+import { digitsAt, POWERS } from './numerals.js';
 
 // The common ISO 8601 spellings, in the years 1 to 9999. Each function gives undefined for any other.
 
 const [SPACE, PLUS, MINUS, POINT, COLON, T, Z] = [32, 43, 45, 46, 58, 84, 90];
+/** Engines keep the very ends of 64 bits for themselves. */
+const MOST_TICKS = 9n * 10n ** 18n;
 const MONTH_DAYS = Uint8Array.of(0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31);
 
 /** Two digits that make a number up to `most`, or NaN. */
@@ -41,7 +43,9 @@ export function clockTicks(
   const fraction = digitsAt(bytes, start + 9, places) * (POWERS[digits - places] as number);
   if (Number.isNaN(seconds) || fraction < 0) return undefined;
   const whole = seconds * (POWERS[digits] as number);
-  return Math.abs(whole) < 9e15 ? whole + fraction : joinTicks(seconds, fraction, digits);
+  if (Math.abs(whole) < 9e15) return whole + fraction;
+  const ticks = BigInt(seconds) * 10n ** BigInt(digits) + BigInt(fraction);
+  return ticks > -MOST_TICKS && ticks < MOST_TICKS ? narrowInteger(ticks) : undefined;
 }
 
 /** A date and a time with no zone, less `offset` seconds. */
