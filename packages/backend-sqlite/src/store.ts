@@ -3,52 +3,30 @@ import type {
   CollectionDriver,
   CollectionEntry,
   CollectionSchema,
-  EncodedBatch,
   Load,
   LoadRequest,
   LoadRun,
   Notes,
   Partitioning,
-  ScanOptions,
   StateChange,
   StoreDriver,
   Transaction,
 } from '@kn/data/driver';
-import { COPY_TEXT } from '@kn/data/driver';
-import { MARKED_ROWS } from '@kn/data/internal';
-import { adaptTables, quoteName, SqlCollection, type SqlDialect } from '@kn/sql';
+import { adaptTables, quoteName, type SqlDialect } from '@kn/sql';
 import { beginAlteration } from './alter/alteration.js';
-import { copyLines } from './bulk/copy-lines.js';
+import { SqliteCollection } from './collection.js';
 import type { Opened } from './connection/open.js';
+import { SecondReader } from './connection/second-reader.js';
 import type { SqliteSession } from './connection/session.js';
 import { SqliteLoad } from './load.js';
 import { filePartitioning } from './partitions.js';
 import { sqliteDialect } from './query/dialect.js';
+import { rowidOf } from './query/rowid.js';
 import { createTable, RULES } from './schema/create-table.js';
 import { BACKEND } from './schema/declared-types.js';
 import { describeTable, listTables } from './schema/describe.js';
 import { surveyTable } from './schema/survey.js';
 import { changeState, discardRun, stampOf } from './state.js';
-
-class SqliteCollection extends SqlCollection {
-  /** Only for a target that asks by name: its rows are decoded by reading them again, which is no gain. */
-  scanEncoded(encodings: readonly string[] | 'any', options: ScanOptions): Iterable<EncodedBatch> | undefined {
-    if (encodings === 'any' || !encodings.includes(COPY_TEXT)) return undefined;
-    return copyLines(
-      this.session as SqliteSession,
-      this.dialect,
-      this.schema,
-      options,
-      encodings.includes(MARKED_ROWS),
-    );
-  }
-
-  /** SQLite keeps no count, but counting a table only walks its pages. A view could cost anything. */
-  estimate(): number | undefined {
-    if (this.schema.detected?.kind === 'view') return undefined;
-    return Number((this.session as SqliteSession).rows(`SELECT count(*) FROM ${quoteName(this.schema.name)}`)[0]?.[0]);
-  }
-}
 
 export class SqliteStore implements StoreDriver {
   readonly backend = BACKEND;
@@ -60,8 +38,12 @@ export class SqliteStore implements StoreDriver {
   readonly partitioning: Partitioning | undefined;
   readonly #session: SqliteSession;
   readonly #dialect: SqlDialect;
+  readonly #borrowed: boolean;
+  readonly #second: SecondReader | undefined;
 
-  constructor({ session, release }: Opened) {
+  constructor({ session, release, borrowed = false }: Opened, second?: SecondReader) {
+    this.#borrowed = borrowed;
+    this.#second = second;
     this.location = session.location;
     this.lockName = session.lockName;
     this.close = release;
@@ -79,7 +61,9 @@ export class SqliteStore implements StoreDriver {
   }
 
   survey(schema: CollectionSchema, notes: Notes): CollectionSchema {
-    return surveyTable(this.#session, schema, notes);
+    const reader = this.#second;
+    const rowid = reader && rowidOf(this.#session, this.#dialect, schema);
+    return surveyTable(this.#session, schema, notes, reader && rowid ? { reader, rowid } : undefined);
   }
 
   adapt(schemas: readonly CollectionSchema[], notes: Notes): CollectionSchema[] {
@@ -92,7 +76,7 @@ export class SqliteStore implements StoreDriver {
   }
 
   collection(schema: CollectionSchema): CollectionDriver {
-    return new SqliteCollection(this.#session, this.#dialect, schema);
+    return new SqliteCollection(this.#session, this.#dialect, schema, this.#second);
   }
 
   drop(name: string): void {
@@ -111,7 +95,12 @@ export class SqliteStore implements StoreDriver {
   snapshot(): StoreDriver {
     const { rollback } = this.#session.begin('DEFERRED');
     this.#session.rows('SELECT 1 FROM main.sqlite_schema LIMIT 1');
-    return new SqliteStore({ session: this.#session, release: rollback as () => void });
+    const second = this.#borrowed ? undefined : SecondReader.for(this.#session);
+    const release = (): void => {
+      second?.close();
+      rollback();
+    };
+    return new SqliteStore({ session: this.#session, release, borrowed: this.#borrowed }, second);
   }
 
   load(requests: readonly LoadRequest[], notes: Notes, run?: LoadRun): Load {

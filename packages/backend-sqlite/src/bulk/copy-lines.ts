@@ -2,7 +2,9 @@ import type { Field, FieldType } from '@kn/data';
 import { COPY_TEXT, type CollectionSchema, type EncodedBatch, type ScanOptions, sliceLines } from '@kn/data/driver';
 import { MARKED_ROWS, sliceMarkedRows } from '@kn/data/internal';
 import { quoteName, rowReader, type SqlDialect } from '@kn/sql';
+import type { Answer, SecondReader } from '../connection/second-reader.js';
 import type { SqliteSession } from '../connection/session.js';
+import { rowidOf } from '../query/rowid.js';
 import { affinityOf, DOUBLE_DIGITS } from '../schema/declared-types.js';
 import { verdictOn } from '../schema/survey.js';
 import { PageMarks } from './page-marks.js';
@@ -56,23 +58,30 @@ function spellingOf(field: Field): string | undefined {
 
 const MOST_COLUMNS = 500;
 
+/** A short first page lets the target begin at once. */
+const FIRST_PAGE = 2000;
+
+/** A page's rowids. */
+interface Extent {
+  readonly first: bigint;
+  readonly last: bigint;
+  readonly count: number;
+}
+
 /** A table's rows in COPY's text or as they are `marked`, or undefined if some column cannot be spelled in SQL. */
 export function copyLines(
   session: SqliteSession,
   dialect: SqlDialect,
   schema: CollectionSchema,
   options: ScanOptions,
-  marked: boolean,
+  { marked, second }: { marked: boolean; second: SecondReader | undefined },
 ): Iterable<EncodedBatch> | undefined {
-  const rowid = dialect.storageOrder(schema);
+  const rowid = rowidOf(session, dialect, schema);
   const spelled = schema.fields.map(spellingOf);
   // An older SQLite, on a caller's own connection, prints a float with only 15 digits.
   const able =
     session.rows("SELECT CAST(0.1 + 0.2 AS TEXT) <> '0.3' AND encoding = 'UTF-8' FROM pragma_encoding")[0]?.[0] === 1n;
-  const paged =
-    rowid !== undefined &&
-    session.rows('SELECT 1 FROM pragma_table_list(?) WHERE type = ? AND NOT wr', schema.name, 'table').length > 0;
-  if (!able || !paged || spelled.includes(undefined) || spelled.length > MOST_COLUMNS) return undefined;
+  if (!able || rowid === undefined || spelled.includes(undefined) || spelled.length > MOST_COLUMNS) return undefined;
 
   const marks = new PageMarks();
   const sized = schema.fields.filter(({ type }) => type === 'string' || type === 'binary' || type === 'json');
@@ -102,21 +111,35 @@ export function copyLines(
       ),
   });
 
-  function* pages(): Generator<EncodedBatch> {
+  function* extents(): Generator<Extent> {
     const { batchRows, batchBytes, signal } = options;
     const room = (count: bigint, bytes: number): number =>
       Math.min(batchRows, Math.ceil((Number(count) * batchBytes) / (bytes + 1)));
-    for (let first = -(2n ** 63n), limit = batchRows; first < 2n ** 63n; ) {
+    for (let first = -(2n ** 63n), limit = Math.min(batchRows, FIRST_PAGE); first < 2n ** 63n; ) {
       signal?.throwIfAborted();
       const [count, last, bytes] = session.rows(extentSql, first, limit)[0] as [bigint, bigint, number];
       if (count === 0n) return;
       // The rows are measured before they are joined, so a run of large ones makes a shorter page.
       limit = room(count, bytes + 8 * spelled.length * Number(count));
       if (count > 2 * limit) continue;
-      const [page] = session.rows(pageSql, first, last)[0] as [Buffer | null];
-      const rows = page ?? Buffer.alloc(0);
-      yield batchOf(first, 0, Number(count), marked ? rows : marks.transcode(rows, Number(count) * spelled.length));
+      yield { first, last, count: Number(count) };
       first = last + 1n;
+    }
+  }
+
+  /** With a second reader, each page is joined while the one before is written and the one after measured. */
+  function* pages(): Generator<EncodedBatch> {
+    const all = extents();
+    const ask = (extent: Extent | undefined): (() => Answer) | undefined =>
+      extent && second?.ask(pageSql, extent.first, extent.last);
+    let extent: Extent | undefined = all.next().value;
+    for (let answer = ask(extent); extent; ) {
+      const { first, last, count } = extent;
+      extent = all.next().value;
+      const [page] = (answer?.() ?? session.rows(pageSql, first, last)[0]) as [Uint8Array | null];
+      answer = ask(extent);
+      const rows = page ? Buffer.from(page.buffer, page.byteOffset, page.length) : Buffer.alloc(0);
+      yield batchOf(first, 0, count, marked ? rows : marks.transcode(rows, count * spelled.length));
     }
   }
   return pages();

@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import type { Field } from '@kn/data';
 import {
   COPY_TEXT,
@@ -7,10 +7,10 @@ import {
   fieldNamed,
   perFields,
   type Sink,
-  unescapeCell,
   type WriteMode,
   type WriteResult,
 } from '@kn/data/driver';
+import { unescapeCell } from '@kn/data/internal';
 import { conflictClause, insertInto, isRowFault, resultOf, type SqlDialect } from '@kn/sql';
 import type { SqliteSession } from '../connection/session.js';
 import { type CellBinder, cellBinder } from './copied-cells.js';
@@ -22,6 +22,14 @@ interface Column {
   readonly bind: CellBinder;
   /** SQLite would number a null key by itself. */
   readonly required: boolean;
+}
+
+const FOREIGN = /[\x80-\xff]/g;
+
+/** Where the next byte is that is not ASCII, or else the end. */
+function nextForeign(text: string, from: number): number {
+  FOREIGN.lastIndex = from;
+  return FOREIGN.test(text) ? FOREIGN.lastIndex - 1 : text.length;
 }
 
 /** Inserts lines of COPY's text with no row made of them, and no value but those that are bound. */
@@ -41,10 +49,13 @@ class LineWriter {
   }
 
   /** How many rows were written, or undefined at a cell that needs the plain path. */
-  #insert(text: string, count: number): number | undefined {
+  #insert(bytes: Buffer, count: number): number | undefined {
+    // Decoding all of it as UTF-8 would take several times as long as decoding just the cells that need it.
+    const text = bytes.toString('latin1');
     const columns = this.#columns;
     const last = columns.length - 1;
     let [at, backslash, changed] = [0, -1, 0];
+    let foreign = isAscii(bytes) ? text.length : -1;
     for (let left = count; left > 0; ) {
       const rows = left >= this.#size ? this.#size : 1;
       const values = new Array<unknown>(rows * columns.length);
@@ -53,7 +64,8 @@ class LineWriter {
         const end = text.indexOf(position === last ? '\n' : '\t', at);
         if (end < 0) return undefined;
         if (backslash < at) backslash = (text.indexOf('\\', at) + 1 || text.length + 1) - 1;
-        const cell = text.slice(at, end);
+        if (foreign < at) foreign = nextForeign(text, at);
+        const cell = foreign < end ? bytes.toString('utf8', at, end) : text.slice(at, end);
         const value = backslash >= end ? bind(cell) : cell === '\\N' ? null : bind(unescapeCell(cell));
         if (value === undefined || (required && value === null)) return undefined;
         values[index] = value;
@@ -71,7 +83,7 @@ class LineWriter {
     const savepoint = this.#session.begin();
     let changed: number | undefined;
     try {
-      changed = this.#insert(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString(), count);
+      changed = this.#insert(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), count);
     } catch (error) {
       if (!isRowFault(error)) throw error;
     } finally {

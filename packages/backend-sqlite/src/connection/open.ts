@@ -18,6 +18,8 @@ export interface FileSettings {
 
 export interface Opened {
   readonly session: SqliteSession;
+  /** The caller made the connection, maybe with another copy of SQLite. */
+  readonly borrowed?: boolean;
   release(): void;
 }
 
@@ -58,7 +60,7 @@ function sessionOn(database: Sqlite.Database, location: string): SqliteSession {
 /** A connection that the caller made, and closes. */
 export function borrow(database: Sqlite.Database): Opened {
   const session = sessionOn(database, database.name || IN_MEMORY);
-  return { session, release: () => session.closeCursors() };
+  return { session, borrowed: true, release: () => session.closeCursors() };
 }
 
 function connect(file: string, readonly: boolean, { lockTimeoutMs = 30_000 }: FileSettings): Sqlite.Database {

@@ -13,41 +13,9 @@ import {
 import { nameList, quoteName } from '@kn/sql';
 import type { SqliteSession } from '../connection/session.js';
 import { asStored, codecOf, type Stored } from './codec.js';
-import { affinityOf, DOUBLE_DIGITS } from './declared-types.js';
+import { doubtfulRows, type Shared } from './doubts.js';
 
 const SCAN = { batchRows: 10_000, batchBytes: 2 ** 20 };
-
-function plainDecimal(column: string, field: Field): string {
-  const { precision, scale = 0 } = field;
-  if (affinityOf(field) !== 'numeric' || scale > DOUBLE_DIGITS) return 'false';
-  const limit = precision === undefined ? '1e308' : `1e${Math.min(precision, DOUBLE_DIGITS) - scale}`;
-  const scaled = precision === undefined ? '' : ` AND round(${column} * 1e${scale}) / 1e${scale} = ${column}`;
-  // Text and blobs are above every number, so the bounds also check the kind.
-  return `${column} > -${limit} AND ${column} < ${limit}${scaled}`;
-}
-
-function plainText(column: string, field: Field): string {
-  // Text affinity leaves only text and blobs, which a comparison tells apart faster than `typeof` does.
-  const isText = affinityOf(field) === 'text' ? `${column} < x''` : `typeof(${column}) = 'text'`;
-  return field.length === undefined ? isText : `${isText} AND octet_length(${column}) <= ${field.length}`;
-}
-
-const plainMoment = (column: string): string =>
-  `datetime(${column}) IS ${column} AND +${column} >= '0001' AND instr(${column}, ' 24') = 0`;
-
-/** SQL that is true only of values that agree with the field. It may miss some; those are judged in JavaScript. */
-const PLAINLY_AGREES: Readonly<Partial<Record<FieldType, (column: string, field: Field) => string>>> = {
-  boolean: (column) => `typeof(${column}) = 'integer' AND ${column} IN (0, 1)`,
-  string: plainText,
-  integer: (column) => `typeof(${column}) = 'integer'`,
-  float: (column) => `typeof(${column}) = 'real'`,
-  decimal: plainDecimal,
-  datetime: plainMoment,
-  localDatetime: plainMoment,
-  date: (column) => `date(${column}) IS ${column} AND octet_length(${column}) = 10`,
-  binary: (column) => `typeof(${column}) = 'blob'`,
-  json: (column) => `typeof(${column}) = 'text' AND json_valid(${column})`,
-};
 
 /** Whether a stored value reads as a value of the field. */
 function judge(field: Field): (stored: Stored) => boolean {
@@ -130,22 +98,20 @@ function findDisagreements(
   table: string,
   all: readonly Field[],
   { fine, doubted }: { fine: Set<Field>; doubted: Set<Field> },
+  shared: Shared | undefined,
 ): Map<Field, Stored> {
   const found = new Map<Field, Stored>();
   // In slices, since SQLite limits how deep an expression may be.
   for (let start = 0; start < all.length; start += 200) {
     const fields = all.slice(start, start + 200);
     const judges = fields.map(judge);
-    const doubts = fields.map((field) => {
-      const column = quoteName(field.name);
-      return `(NOT (${PLAINLY_AGREES[field.type]?.(column, field) ?? 'false'}) AND ${column} IS NOT NULL)`;
-    });
-    eachValue(session, table, fields, doubts.join(' OR '), (stored, index) => {
+    const visit = (stored: Stored, index: number): void => {
       const field = fields[index] as Field;
       doubted.add(field);
       if (!found.has(field) && !judges[index]?.(stored)) found.set(field, stored);
       if (isTimed(field) && /\.\d{7}/.test(String(stored))) fine.add(field);
-    });
+    };
+    for (const where of doubtfulRows(session, table, fields, shared)) eachValue(session, table, fields, where, visit);
   }
   return found;
 }
@@ -158,11 +124,16 @@ export function verdictOn(field: Field): 'agrees' | 'plainly agrees' | undefined
 }
 
 /** Keeps each declared type that all stored values agree with, and widens the others. */
-export function surveyTable(session: SqliteSession, schema: CollectionSchema, notes: Notes): CollectionSchema {
+export function surveyTable(
+  session: SqliteSession,
+  schema: CollectionSchema,
+  notes: Notes,
+  shared?: Shared,
+): CollectionSchema {
   if (schema.layout === 'document') return schema;
   const declared = schema.fields.filter((field) => !field.mixed && !field.autoIncrement);
   const [fine, doubted] = [new Set<Field>(), new Set<Field>()];
-  const disagreements = findDisagreements(session, schema.name, declared, { fine, doubted });
+  const disagreements = findDisagreements(session, schema.name, declared, { fine, doubted }, shared);
   const doubtful = schema.fields.filter((field) => field.mixed || disagreements.has(field));
   const widenings = doubtful.map((field) => new Widening(field));
   eachValue(session, schema.name, doubtful, 'true', (stored, index) => widenings[index]?.add(stored));
