@@ -14,7 +14,7 @@ export {
   rowOfObject,
 } from './contract/batch.js';
 export type { Change, CollectionDriver, Plan, ScanOptions } from './contract/collection.js';
-export { COPY_TEXT, countLines, formatLine, parseLines, sliceLines, unescapeCell } from './contract/copy-text.js';
+export { COPY_TEXT, countLines, formatLine, parseLines, sliceLines } from './contract/copy-text.js';
 export type { CollectionEntry, StoreDriver, Transaction } from './contract/driver.js';
 export type { Load, LoadRequest, LoadRun, Notes, Sink, StateChange } from './contract/load.js';
 export type { Partition, Partitioning, PartitionReader, Split } from './contract/partition.js';

@@ -11,6 +11,7 @@ export {
 } from './bytes/marked-rows.js';
 export { clockTicks, daysAt, instantTicks, localTicks } from './bytes/moments.js';
 export { floatOf, scanNumeral, unitsOf } from './bytes/numerals.js';
+export { unescapeCell } from './contract/copy-text.js';
 export { Connection } from './database/connection.js';
 export { internalsOf } from './database/handle.js';
 export { missingCollection, withKey } from './database/opening.js';

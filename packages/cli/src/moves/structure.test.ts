@@ -171,3 +171,10 @@ describe('file shapes', () => {
     }
   });
 });
+
+test('selecting inside a column that is not JSON says so', async () => {
+  const { path, kn, write } = workspace();
+  write('t.csv', 'id,amount\n1,2\n');
+  const { code, stderr } = await kn('move', path('t.csv'), path('t.db'), '--select', 'amount.x');
+  expect([code > 0, stderr]).toEqual([true, expect.stringContaining('"amount" is not JSON')]);
+});

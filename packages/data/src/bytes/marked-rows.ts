@@ -5,7 +5,9 @@
  */
 export const MARKED_ROWS = 'kn-marked-rows';
 
-export const [NULL_CELL, BETWEEN_ROWS, BETWEEN_CELLS] = [0xfd, 0xfe, 0xff] as const;
+export const NULL_CELL = 0xfd;
+export const BETWEEN_ROWS = 0xfe;
+export const BETWEEN_CELLS = 0xff;
 
 let secret: Buffer | undefined;
 

@@ -73,7 +73,7 @@ export class ParquetWriter implements FormatWriter {
   async #send(engine: Engine): Promise<void> {
     const group = this.#group;
     if (!group) return;
-    await this.#queue.drain(group instanceof CsvGroup ? CSV_GROUPS_AT_ONCE - 1 : 0);
+    await this.#queue.drain(group instanceof CsvGroup ? CSV_GROUPS_AT_ONCE - 1 : 1);
     this.#group = undefined;
     this.#queue.send(engine, group);
   }

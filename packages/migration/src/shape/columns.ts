@@ -21,6 +21,15 @@ export function checkFieldNames(options: ShapeOptions, schemas: readonly Collect
   if (unknown && schemas.length > 0) {
     throw new ConfigurationError(`There is no field "${unknown[1]}" to ${unknown[0]}. ${suggest(unknown[1], known)}`);
   }
+  const columns = schemas.flatMap(({ fields }) => fields);
+  for (const path of (options.select ?? []).filter((name) => !known.has(name) && nested(name))) {
+    const [head] = path.split('.');
+    const mayChange = options.transform !== undefined || Object.keys(cast).length > 0;
+    if (!mayChange && !columns.some(({ name, type }) => name === head && type === 'json'))
+      throw new ConfigurationError(
+        `There is no field "${path}" to select, since "${head}" is not JSON. Select "${head}".`,
+      );
+  }
 }
 
 /** The source's fields that the options name, in a collection of documents. */
