@@ -148,3 +148,8 @@ test('a wide row that fails in its last cell is given up at once', async () => {
   const text = [names, ...Array(40).fill(row('1')), row('x')].join('\n');
   expect(await compare('t.csv', text, Infinity, giveUp)).toBeGreaterThan(5);
 });
+
+test('a row of millions of escapes is left to the survey', async () => {
+  const lines = [...Array(40).fill('{"a":"x"}'), `{"a":"${'\\n'.repeat(2e7)}"}`];
+  expect((await findings('t.jsonl', lines.join('\n'), Infinity)).count).toBe(41);
+});

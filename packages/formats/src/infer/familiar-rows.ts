@@ -17,6 +17,9 @@ const PART_STRETCHES = 64;
 /** Larger strings would be allocated outside V8's young generation, where they are slower to free. */
 const WINDOW = 2 ** 16;
 
+/** A longer row could overflow the stack of a regular expression. */
+const LONGEST = 2 ** 21;
+
 /** Just past the first line feed at or after `from`, or else the end. */
 export function pastLine(bytes: Buffer, from: number): number {
   return bytes.indexOf(10, from) + 1 || bytes.length;
@@ -98,7 +101,7 @@ export class FamiliarRows {
     const [row, unique] = [this.#row, this.#unique];
     let count = 0;
     for (let start = from; ; count++) {
-      const end = endOf(row, text, start);
+      const end = text.length > LONGEST ? -1 : endOf(row, text, start);
       if (end < 0) {
         this.count = count;
         return start;

@@ -103,10 +103,11 @@ export async function pump(pumping: Pumping): Promise<void> {
     return early;
   };
   let writing: Promise<void> = Promise.resolve();
+  let early: Early;
   tally.progress(feed.source.name, true);
   try {
     for await (const [piece, [at, parcel]] of inOrder(cut(pieces, tuner.size), parallelBatches, start)) {
-      const early = parcel ? undefined : sendEarly(piece);
+      early = parcel ? undefined : sendEarly(piece);
       await writing;
       if (!early) signal?.throwIfAborted();
       writing = write(piece, at, parcel, early);
@@ -115,6 +116,8 @@ export async function pump(pumping: Pumping): Promise<void> {
       await new Promise(setImmediate);
     }
   } finally {
+    // After a failure, the load must not be given up while a batch is still on its way.
+    await early?.catch(() => undefined);
     await writing;
   }
 }
