@@ -163,7 +163,7 @@ describe.skipIf(!serverUrl('postgres'))('postgres', () => {
       readFileSync(DATAKNOBS, 'utf8'),
     );
     const { url, client } = await scratch(before + after);
-    await copyIn(client, copy, Buffer.from(data));
+    await copyIn(client, copy, [Buffer.from(data)]);
     await using database = await Database.open(url);
     expect(await database.search(new Query().where("address.city = 'Oslo' or metadata.rank = 3"))).toMatchObject([
       { id: 'r1', data: { name: 'Åsa', score: 9.5 }, metadata: { source: 'import' } },
