@@ -23,7 +23,7 @@ function existing(sql) {
 describe('SyncDatabase', () => {
   test('opens by name, and commits or rolls back a transaction', () => {
     const path = scratch();
-    using database = databaseFactory('sqlite', { path, table: 'users', busy_timeout_ms: 100 });
+    using database = databaseFactory('sqlite', { path, table: 'users', lock_timeout_ms: 100 });
     const id = database.transaction((inner) => inner.create({ name: 'Ada', n: 2n ** 64n }));
     const failing = (inner) => inner.delete(id) && inner.readOrThrow(id);
     expect(() => database.transaction(failing)).toThrow('There is no record');

@@ -8,7 +8,7 @@ const read = (path: string): string => readFileSync(new URL(path, import.meta.ur
 test('the manual shows the backend and the call that are tested here', () => {
   const manual = read('../../../docs/writing-a-backend.md');
   const own = read(import.meta.url);
-  expect(manual).toContain(`\`\`\`ts\n${read('./example.fixture.ts')}\`\`\``);
+  expect(manual).toContain(`\`\`\`ts\n// maps.ts\n${read('./example.fixture.ts')}\`\`\``);
   expect(manual).toContain(own.slice(own.lastIndexOf('testBackend(')));
 });
 

@@ -27,7 +27,7 @@ export function inlineStorage(): BankStorage {
 
 export const syncDatabase: Field<SyncDatabase> = (value, where) => {
   const db = documents<SyncDatabase>('an open SyncDatabase')(value, where);
-  if (db.streamRead.constructor.name !== 'AsyncGeneratorFunction') return db;
+  if (Symbol.dispose in db) return db;
   throw new ConfigurationError(`${where} must be a SyncDatabase. For another backend, store the bank's toJSON().`);
 };
 
