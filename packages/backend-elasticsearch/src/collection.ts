@@ -5,6 +5,7 @@ import {
   type CollectionDriver,
   type CollectionSchema,
   DEFAULT_SCAN,
+  type EncodedBatch,
   type Key,
   type Plan,
   type Ref,
@@ -14,6 +15,7 @@ import {
   type WriteMode,
   type WriteResult,
 } from '@kn/data/driver';
+import { JSON_ROWS } from '@kn/data/internal';
 import { Bulk, type Operation, type Outcome } from './cluster/bulk.js';
 import type { Cluster } from './cluster/cluster.js';
 import { firstIndex, inspect } from './indexes/catalog.js';
@@ -21,7 +23,7 @@ import { isForeign, layoutOf } from './layouts/choice.js';
 import { ALL } from './layouts/dsl.js';
 import type { Hit, Layout } from './layouts/layout.js';
 import { lookUp } from './reading/lookup.js';
-import { allHits, readHits } from './reading/pages.js';
+import { allHits, cutRows, readHits } from './reading/pages.js';
 import { planSelection } from './reading/plan.js';
 import { Searcher } from './reading/searcher.js';
 import type { Transcript } from './reading/transcript.js';
@@ -30,6 +32,10 @@ import { Writer } from './writing/writer.js';
 
 /** The default of `index.max_result_window`. */
 const RESULT_WINDOW = 10_000;
+
+function* decoded(batches: Iterable<EncodedBatch>, options: ScanOptions): Generator<Batch> {
+  for (const batch of batches) yield* cutRows(batch.decode(), options);
+}
 
 export class ElasticsearchCollection implements CollectionDriver {
   readonly searcher: Searcher;
@@ -96,11 +102,20 @@ export class ElasticsearchCollection implements CollectionDriver {
 
   plan(selection: Selection): Plan {
     const plan = planSelection(this.searcher, this.#layout, selection);
-    const [transcript, { fields }] = [this.#transcript, this.#schema];
     const { filter, sort, limit, offset } = selection;
+    if (filter || sort.length > 0 || limit !== undefined || offset) return plan;
+    const scan = (options: ScanOptions): Stream<Batch> => {
+      const replayed = this.scanEncoded([JSON_ROWS], options);
+      return replayed ? decoded(replayed, options) : plan.scan(options);
+    };
+    return { ...plan, scan };
+  }
+
+  scanEncoded(encodings: readonly string[] | 'any', { signal }: ScanOptions): Iterable<EncodedBatch> | undefined {
+    const { fields } = this.#schema;
+    if (!this.#transcript?.whole || encodings === 'any' || !encodings.includes(JSON_ROWS)) return undefined;
     const asSurveyed = fields.every(({ inferred }, at) => inferred || at === 0);
-    if (!transcript || !asSurveyed || filter || sort.length > 0 || limit !== undefined || offset) return plan;
-    return { ...plan, scan: (options) => (transcript.whole ? transcript.replay(fields, options) : plan.scan(options)) };
+    return asSurveyed ? this.#transcript.replay(fields, signal) : undefined;
   }
 
   scan(options: ScanOptions): Stream<Batch> {

@@ -12,6 +12,7 @@ export {
 export { clockTicks, daysAt, instantTicks, localTicks } from './bytes/moments.js';
 export { floatOf, scanNumeral, unitsOf } from './bytes/numerals.js';
 export { unescapeCell } from './contract/copy-text.js';
+export { JSON_ROWS, jsonRowsBatch } from './contract/json-rows.js';
 export { Connection } from './database/connection.js';
 export { internalsOf } from './database/handle.js';
 export { missingCollection, withKey } from './database/opening.js';

@@ -1,3 +1,4 @@
+import type { Field } from '@kn/data';
 import {
   type Cell,
   type CollectionSchema,
@@ -15,7 +16,9 @@ import type { Transcript } from './transcript.js';
 /** The server fetches a page of one while a page of the other is parsed. */
 const SLICES = 2;
 
-const PAGES: ScanOptions = { batchRows: 5000, batchBytes: 2 ** 19 };
+const ID: Field = { name: '_id', type: 'string', required: true };
+
+const PAGES: ScanOptions = { batchRows: 2500, batchBytes: 2 ** 19 };
 
 /** `_shard_doc` has the shard's number above its lowest 32 bits. */
 const placeOf = ({ sort }: Hit): number => Number(sort?.[0]);
@@ -62,18 +65,18 @@ export async function surveyIndex(
   for await (const hits of slicedHits(searcher, signal)) {
     for (const { _source } of hits) survey.add(_source);
     if (!transcript.whole) continue;
-    const names = survey.fields().map(({ name }) => name);
+    const fields = survey.fields();
     const rowOf = ({ _id, _source }: Hit): Cell[] => {
       const row: Cell[] = [_id];
-      for (const name of names) row.push(Object.hasOwn(_source, name) ? _source[name] : undefined);
+      for (const { name } of fields) row.push(Object.hasOwn(_source, name) ? _source[name] : undefined);
       return row;
     };
-    transcript.add(placeOf(hits[0] as Hit), hits.map(rowOf));
+    transcript.add(placeOf(hits[0] as Hit), [ID, ...fields], hits.map(rowOf));
   }
   const seen = survey.fields().map((field) => {
     const native = fieldNamed(schema.fields, field.name)?.native;
     return native ? { ...field, native } : field;
   });
   const unseen = schema.fields.filter(({ name }) => name !== '_id' && !fieldNamed(seen, name));
-  return { ...schema, open: false, fields: [{ name: '_id', type: 'string', required: true }, ...seen, ...unseen] };
+  return { ...schema, open: false, fields: [ID, ...seen, ...unseen] };
 }

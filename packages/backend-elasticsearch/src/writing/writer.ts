@@ -97,7 +97,7 @@ export class Writer {
       omitted.map(({ name }) => name),
     ).map((at) => old.rows[0]?.[at]);
     const source = this.layout.writer([...fields, ...omitted])([...fields.map((_, at) => row[at]), ...kept]);
-    return { action: 'index', id: stored._id, source, revision: stored };
+    return { action: 'index', id: stored._id, source: () => source, revision: stored };
   }
 
   #checked(
@@ -107,7 +107,7 @@ export class Writer {
     row: Row,
   ): Operation | KnError {
     const problem = id === undefined ? undefined : idProblem(id);
-    if (!problem) return { action, id, source: this.#sourceWriterFor(fields)(row) };
+    if (!problem) return { action, id, source: () => this.#sourceWriterFor(fields)(row) };
     return new FieldTypeError(`The id ${showValue(id)} ${problem}. Use another key.`, {
       id,
       field: this.schema.key[0],

@@ -50,7 +50,10 @@ export class SpillFile {
   #size = 0;
 
   append(rows: readonly (readonly Cell[])[]): Block {
-    const bytes = Buffer.from(JSON.stringify(rows.map((row) => row.map(pack))));
+    return this.appendBytes(Buffer.from(JSON.stringify(rows.map((row) => row.map(pack)))));
+  }
+
+  appendBytes(bytes: Uint8Array): Block {
     try {
       if (this.#descriptor === undefined) {
         const path = join(tmpdir(), `kn-sort-${randomUUID()}`);
@@ -66,10 +69,14 @@ export class SpillFile {
     return { start: this.#size - bytes.length, length: bytes.length };
   }
 
-  read({ start, length }: Block): Cell[][] {
+  read(block: Block): Cell[][] {
+    return (JSON.parse(this.readBytes(block).toString()) as unknown[][]).map((row) => row.map(unpack) as Cell[]);
+  }
+
+  readBytes({ start, length }: Block): Buffer {
     const bytes = Buffer.allocUnsafe(length);
     readSync(this.#descriptor as number, bytes, 0, length, start);
-    return (JSON.parse(bytes.toString()) as unknown[][]).map((row) => row.map(unpack) as Cell[]);
+    return bytes;
   }
 
   close(): void {

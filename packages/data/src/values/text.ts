@@ -17,6 +17,9 @@ function floatText(value: number): string {
   return Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : String(value);
 }
 
+/** Looking for these costs less than a call of `JSON.stringify`, if the text is short. */
+const ESCAPABLE = /[^ !#-[\]-\ud7ff]/;
+
 /**
  * Plain JSON on one line: big integers and decimals as exact digits, instants as ISO 8601 UTC, bytes as
  * base64, and NaN and the infinities as the strings `"NaN"`, `"Infinity"` and `"-Infinity"`.
@@ -24,7 +27,7 @@ function floatText(value: number): string {
 export function stringifyJson(cell: Cell): string {
   switch (typeof cell) {
     case 'string':
-      return JSON.stringify(cell);
+      return cell.length > 64 || ESCAPABLE.test(cell) ? JSON.stringify(cell) : `"${cell}"`;
     case 'number':
       return Number.isFinite(cell) ? floatText(cell) : `"${cell}"`;
     case 'bigint':

@@ -95,6 +95,11 @@ describe('JSON', () => {
     expect(parseJson(JSON.stringify(`\\"${'['.repeat(1000)}`))).toHaveLength(1002);
   });
 
+  test('spells every code unit as JSON.stringify does', () => {
+    const texts = Array.from({ length: 2 ** 16 }, (_, unit) => `a${String.fromCharCode(unit)}`);
+    expect(texts.filter((text) => stringifyJson(text) !== JSON.stringify(text))).toEqual([]);
+  });
+
   test('with its type tags, gives back any value', () => {
     fc.assert(
       fc.property(value, (given) => {

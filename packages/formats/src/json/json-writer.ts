@@ -3,6 +3,7 @@ import {
   type Batch,
   type Cell,
   type CollectionSchema,
+  type EncodedBatch,
   encodeDocument,
   manifestOf,
   type Notes,
@@ -11,6 +12,7 @@ import {
   type Row,
   stringifyJson,
 } from '@kn/data/driver';
+import { JSON_ROWS } from '@kn/data/internal';
 import type { FileBatch, FormatWriter, Original } from '../format.js';
 import type { Limits } from '../options.js';
 import { isUnchanged, lengthError, rejectionsOf } from '../rows/checking.js';
@@ -44,6 +46,7 @@ const isNonFinite = (cell: Cell): boolean =>
   typeof cell === 'number' ? !Number.isFinite(cell) : typeof cell === 'object' && Object(cell).isFinite === false;
 
 export class JsonWriter implements FormatWriter {
+  readonly encodings: readonly string[];
   readonly #sink: TextSink;
   readonly #schema: CollectionSchema;
   readonly #style: JsonStyle;
@@ -61,6 +64,8 @@ export class JsonWriter implements FormatWriter {
     this.#limits = limits;
     this.#notes = notes;
     this.#spell = schema.layout === 'document' ? encodeDocument : plainRowWriter(schema.fields);
+    const plain = !style.array && style.indent === undefined && style.newline === '\n' && sink.encoding === 'utf-8';
+    this.encodings = plain && schema.layout === 'native' ? [JSON_ROWS] : [];
     const risky = ({ type, mixed }: Field): boolean => type === 'float' || type === 'decimal' || mixed === true;
     this.#watched = new Set(schema.fields.flatMap((field, position) => (notes && risky(field) ? [position] : [])));
   }
@@ -108,6 +113,13 @@ export class JsonWriter implements FormatWriter {
     await this.#sink.write(
       legacy ? text.replace(/[\x80-\uffff]/g, (unit) => (this.#sink.holds(unit) ? unit : escaped(unit))) : text,
     );
+  }
+
+  async writeEncoded({ bytes }: EncodedBatch): Promise<boolean> {
+    if (bytes.length > this.#limits.maxRecordBytes) return false;
+    await this.#sink.writeBytes(bytes);
+    this.#started = true;
+    return true;
   }
 
   finish(): Promise<void> {

@@ -31,8 +31,10 @@ export class TextSink {
     await this.#sink.write(bytes);
   }
 
-  /** Takes text that is already in the file's encoding. Some text must have been written, to carry the mark. */
-  writeBytes(bytes: Uint8Array): Promise<void> {
-    return this.#sink.write(bytes);
+  /** Takes text that is already in the file's encoding. */
+  async writeBytes(bytes: Uint8Array): Promise<void> {
+    if (this.#mark) await this.#sink.write(this.#encoder.encode(this.#mark));
+    this.#mark = '';
+    await this.#sink.write(bytes);
   }
 }

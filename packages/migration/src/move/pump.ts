@@ -60,8 +60,6 @@ export async function pump(pumping: Pumping): Promise<void> {
   const prepare = (piece: Piece, at: number): Awaitable<Parcel> => after(feed.shape(piece, at), conform);
 
   async function write(piece: Piece, at: number, prepared: Parcel | undefined, early: Early): Promise<void> {
-    if (early && overlap) overlap.uncounted = false;
-    if (!prepared || prepared.failures.size <= tally.maxErrors) await onWriting?.(piece);
     const started = performance.now();
     const passed = prepared || !piece.encoded ? undefined : await (early ?? sink.writeEncoded?.(piece.encoded));
     const shaped = passed ? undefined : (prepared ?? (await prepare(piece, at)));
@@ -110,6 +108,9 @@ export async function pump(pumping: Pumping): Promise<void> {
       early = parcel ? undefined : sendEarly(piece);
       await writing;
       if (!early) signal?.throwIfAborted();
+      if (early && overlap) overlap.uncounted = false;
+      // Reading on during this would only hold it up, and leave nothing to do while the target writes.
+      if (!parcel || parcel.failures.size <= tally.maxErrors) await onWriting?.(piece);
       writing = write(piece, at, parcel, early);
       writing.catch(() => undefined);
       // A source that never waits would otherwise keep the batch from leaving, and a signal from being heard.
