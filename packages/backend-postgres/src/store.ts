@@ -19,6 +19,7 @@ import { holdTable } from './alter.js';
 import { PostgresCollection } from './collection.js';
 import type { PostgresSession } from './connection/session.js';
 import { type Snapshot, takeSnapshot } from './connection/snapshot.js';
+import { checkLoad } from './load/check-load.js';
 import { PostgresLoad } from './load/load.js';
 import { sharedLoads } from './load/sharing.js';
 import { CAN_KEEP_STATE, changeState, discardRun } from './load/state.js';
@@ -146,6 +147,10 @@ export class PostgresStore implements StoreDriver {
 
   async snapshot(): Promise<StoreDriver> {
     return new PostgresStore(await takeSnapshot(this.#session), this.#server);
+  }
+
+  checkLoad(requests: readonly LoadRequest[], notes: Notes): Promise<void> {
+    return checkLoad(this.#session, this.#server.names, requests, notes);
   }
 
   load(requests: readonly LoadRequest[], notes: Notes, run?: LoadRun): Promise<Load> {

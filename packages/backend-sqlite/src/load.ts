@@ -4,6 +4,7 @@ import {
   type Load,
   type LoadRequest,
   perFields,
+  type RowEditor,
   run,
   type Sink,
   type StateChange,
@@ -20,6 +21,7 @@ import {
 } from '@kn/sql';
 import { lineSink } from './bulk/line-writer.js';
 import type { SqliteSession } from './connection/session.js';
+import { rowEditor } from './row-editor.js';
 import { createTable, finishTable } from './schema/create-table.js';
 import { checkOrphans } from './schema/orphans.js';
 import { changeState } from './state.js';
@@ -27,6 +29,7 @@ import { changeState } from './state.js';
 /** A move's writes, in one transaction from checkpoint to checkpoint. New tables fill under another name. */
 export class SqliteLoad implements Load {
   readonly atomic = true;
+  readonly editor: RowEditor;
   readonly checkpoint: (() => void) | undefined;
   readonly #session: SqliteSession;
   readonly #context: LoadContext;
@@ -38,6 +41,7 @@ export class SqliteLoad implements Load {
   constructor(session: SqliteSession, context: LoadContext) {
     this.#session = session;
     this.#context = context;
+    this.editor = rowEditor(session, context.dialect);
     const { requests } = context;
     const made = requests.filter(({ action }) => action !== 'extend').map(({ schema }) => schema);
     const nested = session.database.inTransaction;

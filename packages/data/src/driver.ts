@@ -16,8 +16,9 @@ export {
 export type { Change, CollectionDriver, Plan, ScanOptions } from './contract/collection.js';
 export { COPY_TEXT, countLines, formatLine, parseLines, sliceLines } from './contract/copy-text.js';
 export type { CollectionEntry, StoreDriver, Transaction } from './contract/driver.js';
-export type { Load, LoadRequest, LoadRun, Notes, Sink, StateChange } from './contract/load.js';
+export type { Load, LoadRequest, LoadRun, Loss, Notes, Sink, StateChange } from './contract/load.js';
 export type { Partition, Partitioning, PartitionReader, Split } from './contract/partition.js';
+export type { Removal, Removed, RowEditor } from './contract/row-editor.js';
 export { duplicateKey } from './contract/row-errors.js';
 export type { Filter, Grouping, Measure, Ref, Selection, SortKey, Test, TestOperator } from './contract/selection.js';
 export type { JoinedLoad, Share, Sharing } from './contract/sharing.js';
@@ -77,6 +78,7 @@ export {
   positionsOf,
   type ReferentialAction,
 } from './schema/collection-schema.js';
+export { type Extra, extrasOf } from './schema/extras.js';
 export { describeType, FIELD_TYPES, type FieldDefault, type NativeType } from './schema/field.js';
 export { fitValue, misfit, tryFit } from './schema/fit.js';
 export { invalidRecord, issueOf, validateWith } from './schema/standard-schema.js';

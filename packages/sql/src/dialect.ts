@@ -43,6 +43,8 @@ export interface SqlDialect {
   storageOrder(schema: CollectionSchema): string | undefined;
   /** The table's quoted name. */
   table(schema: CollectionSchema): string;
+  /** The table where its rows are read, updated or deleted, if that takes more than its name. */
+  rows?(schema: CollectionSchema): string;
   /** The placeholder of the nth parameter, counted from 1, that is a value of this column. */
   placeholder(position: number, field: Field): string;
   /** The condition that a row has one of `count` keys, where comparing tuples would be slow or inexact. */

@@ -10,6 +10,7 @@ export { circularKeys, columnDefinitions, createIndex, foreignKeyClause, freeNam
 export { columnsOf, isDataknobs, recognize } from './table/documents.js';
 export { encodeRows, isolate, isRowFault, resultOf } from './table/isolate.js';
 export { Names, type Place, qualify } from './table/names.js';
+export { type Referrer, type RemovalRules, removeRows } from './table/removal.js';
 export { rowReader, rowWriter } from './table/row-codec.js';
 export { SqlCollection } from './table/sql-collection.js';
 export { isInternal, type LoadContext, stagingName, stagingPrefix, unsuitableKey } from './table/staging.js';

@@ -4,6 +4,7 @@ import {
   type Load,
   type LoadRequest,
   messageOf,
+  type RowEditor,
   type Sink,
   type StateChange,
 } from '@kn/data/driver';
@@ -25,11 +26,13 @@ import { attempt } from './attempt.js';
 import { deferKey } from './constraints.js';
 import { CopySink } from './copy-sink.js';
 import { publish } from './publish.js';
+import { rowEditor } from './row-editor.js';
 import { changeState } from './state.js';
 
 /** A move's writes, in one transaction from checkpoint to checkpoint. New tables fill under another name. */
 export class PostgresLoad implements Load {
   readonly atomic = true;
+  readonly editor: RowEditor;
   checkpoint: (() => Promise<void>) | undefined;
   readonly #transaction: PostgresTransaction;
   readonly #session: PostgresSession;
@@ -48,6 +51,7 @@ export class PostgresLoad implements Load {
     this.#session = transaction.session;
     this.#names = names;
     this.#context = context;
+    this.editor = rowEditor(transaction.session, names, context.dialect);
   }
 
   static async begin(outer: PostgresSession, names: Names, context: LoadContext): Promise<Load> {

@@ -1,5 +1,6 @@
 import type { Awaitable } from '../flow/steps.js';
 import type { CollectionSchema } from '../schema/collection-schema.js';
+import type { Extra } from '../schema/extras.js';
 import type { Alteration } from './alteration.js';
 import type { CollectionDriver } from './collection.js';
 import type { Load, LoadRequest, LoadRun, Notes, StateChange } from './load.js';
@@ -17,6 +18,8 @@ export interface CollectionEntry {
   readonly name: string;
   /** Derived from other collections, and so left out of a move of the whole store. */
   readonly view?: boolean;
+  /** Why this connection cannot read it, as a clause. A move of the whole store leaves it out, and says so. */
+  readonly unreadable?: string;
 }
 
 /** A connection. Everything that it or its collections throw is a `KnError`, or the reason of an aborted signal. */
@@ -66,8 +69,18 @@ export interface StoreDriver {
   /** All its collections read as one, for a source of which just one is wanted: a folder of files. The caller closes it. */
   union?(): Awaitable<StoreDriver>;
   begin?(): Awaitable<Transaction>;
-  /** A read-only view of all collections at one moment. Closing it releases the moment, not this connection. */
-  snapshot?(): Awaitable<StoreDriver>;
+  /**
+   * A read-only view of the store at one moment. Closing it releases the moment, not this connection. With `collection`,
+   * no other will be read through it.
+   */
+  snapshot?(collection?: string): Awaitable<StoreDriver>;
+  /** All that the catalog holds outside its collections' schemas, such as functions and sequences. Views are in `list`. */
+  extras?(): Awaitable<Extra[]>;
+  /**
+   * Throws what `load` would refuse, and tells `notes` what the stored collections would lose by it. It writes nothing,
+   * and is called before every move, a dry run too.
+   */
+  checkLoad?(requests: readonly LoadRequest[], notes: Notes): Awaitable<void>;
   /** The bulk path of a move. Without it, `directLoad` is used. */
   load?(requests: readonly LoadRequest[], notes: Notes, run?: LoadRun): Awaitable<Load>;
   /**

@@ -1,24 +1,36 @@
 import type { Awaitable } from '../flow/steps.js';
 import type { CollectionSchema } from '../schema/collection-schema.js';
+import type { Extra } from '../schema/extras.js';
 import type { Batch, EncodedBatch } from './batch.js';
+import type { RowEditor } from './row-editor.js';
 import type { Key, WriteMode, WriteResult } from './write.js';
+
+/** What sort of thing was not carried. */
+export interface Loss extends Pick<Extra, 'kind' | 'rule'> {
+  /** It is the target's own, and goes because its collection is replaced. */
+  readonly dropped?: boolean;
+}
 
 /** Where a driver tells the user what it had to change or leave out. Repeats are dropped. */
 export interface Notes {
   /** One or two sentences that name the field. */
   warn(collection: string, message: string): void;
   /** `what` is a noun phrase, such as `index "by_email"`. */
-  notCarried(collection: string, what: string): void;
+  notCarried(collection: string, what: string, loss?: Loss): void;
 }
 
 /** One collection that a move will write. */
 export interface LoadRequest {
-  /** For `create` and `replace`, what `adapt` gave. For `extend`, the stored schema, maybe with an assumed key. */
+  /**
+   * For `create`, what `adapt` gave. For `extend`, the stored schema, maybe with an assumed key. For `replace`, what
+   * `adapt` gave; in a relational store, merged with the stored columns, key, indexes and foreign keys that remain.
+   * In each case a numbered field is to go on from its `lastNumber`, or from a higher one that the store has reached.
+   */
   readonly schema: CollectionSchema;
   /** `create` makes a new collection, `extend` adds to a stored one, and `replace` swaps a stored one out at commit. */
   readonly action: 'create' | 'extend' | 'replace';
   readonly mode: WriteMode;
-  /** With `extend`: the collection is empty, and must be so again if the load is aborted. */
+  /** @deprecated Never set. An abort must not empty a collection, since another writer may have added to it. */
   readonly empty?: boolean;
   /** No two rows of this load share a key, so a new collection's key can be built afterwards. */
   readonly distinct: boolean;
@@ -97,4 +109,6 @@ export interface Load {
    * does. Without it, the migrator calls the store's `changeState` after them.
    */
   record?(change: StateChange): Awaitable<void>;
+  /** For a store with foreign keys. Without it, rows are deleted through their collections, after the commit. */
+  readonly editor?: RowEditor;
 }

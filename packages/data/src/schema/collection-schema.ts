@@ -1,3 +1,4 @@
+import type { Extra } from './extras.js';
 import { type Field, portableField } from './field.js';
 
 /** `native` is the store's own shape. `document` is id, data, metadata and version, for schemaless records. */
@@ -39,6 +40,14 @@ export interface CollectionSchema {
   readonly foreignKeys?: readonly ForeignKey[];
   /** What else belongs to the collection but has no place in this model, such as `trigger "audit"`. */
   readonly extras?: readonly string[];
+  /** The same, each with its kind. `extrasOf` makes both. */
+  readonly extraDetails?: readonly Extra[];
+  /** Why this connection may not see every row, as a clause: `row security applies to the role "app"`. */
+  readonly hidesRows?: string;
+  /** The collections whose rows are read, updated and deleted with this one's: a table's children by inheritance. */
+  readonly inheritedBy?: readonly string[];
+  /** Set by a caller, to leave the rows of `inheritedBy` out. */
+  readonly ownRowsOnly?: boolean;
   /** What a reader worked out about a file, such as its encoding and delimiter. */
   readonly detected?: Readonly<Record<string, string>>;
 }

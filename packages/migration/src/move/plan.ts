@@ -116,10 +116,8 @@ async function wantedSchema(
   const key = keyFor(feed, settings);
   const base = { name, namespace: name === feed.source.name ? feed.schema.namespace : undefined, layout, fields, key };
   for (const extra of extras) notebook[target.relational ? 'notCarried' : 'list'](name, extra);
-  if (target.relational) {
-    for (const extra of route.stored?.extras ?? []) notebook.warn(name, `Replacing the table drops ${extra}.`);
+  if (target.relational)
     return { ...base, indexes, foreignKeys: await carriedKeys(route, routes, target, settings, notebook) };
-  }
   for (const index of indexes) notebook.list(name, `index "${index.name}"`);
   for (const { fields: from, parent } of foreignKeys)
     notebook.list(name, `the foreign key from ${from.join(', ')} to "${parent}"`);
@@ -186,5 +184,10 @@ export async function planLegs(
     return { feed, columns, request: { schema, action, mode: WRITE_MODES[settings.mode], distinct, empty } };
   });
   for (const leg of legs) checkLeg(leg, settings);
-  return parentsFirst(legs);
+  const ordered = parentsFirst(legs);
+  await target.checkLoad?.(
+    ordered.map(({ request }) => request),
+    notebook,
+  );
+  return ordered;
 }

@@ -10,8 +10,8 @@ export interface Reading {
 }
 
 /** A snapshot where the store has them. On a single session that its owner may still use, it would swallow their writes. */
-export async function beginReading({ driver, borrowed }: Endpoint): Promise<Reading> {
-  const snapshot = borrowed && driver.synchronous ? undefined : await driver.snapshot?.();
+export async function beginReading({ driver, borrowed, collection }: Endpoint): Promise<Reading> {
+  const snapshot = borrowed && driver.synchronous ? undefined : await driver.snapshot?.(collection);
   return { driver: snapshot ?? driver, close: async () => snapshot?.close() };
 }
 

@@ -1,0 +1,16 @@
+/** Something in a store's catalog that `CollectionSchema` has no place for, such as a trigger or a grant. */
+export interface Extra {
+  /** A singular noun, by which a summary groups: `trigger`, `check constraint`, `comment`. */
+  readonly kind: string;
+  /** A noun phrase that names it: `trigger "audit"`. */
+  readonly what: string;
+  /** It decides which rows may be stored or seen, as a check, a unique index or a policy does. */
+  readonly rule?: boolean;
+  /** The engine's own text of it. Two extras are the same if their `what` and `definition` are. */
+  readonly definition?: string;
+}
+
+/** The two members of a schema that list its extras. */
+export function extrasOf(details: readonly Extra[]): { extras: string[]; extraDetails: readonly Extra[] } {
+  return { extras: details.map(({ what }) => what), extraDetails: details };
+}
