@@ -10,7 +10,7 @@ import type {
   WriteResult,
 } from '@kn/data/driver';
 import { COPY_TEXT, parseLines, sliceLines } from '@kn/data/driver';
-import { rowReader, SqlCollection, type SqlDialect, TableWriter } from '@kn/sql';
+import { rowReader, rowSource, SqlCollection, type SqlDialect, TableWriter } from '@kn/sql';
 import type { PostgresSession } from './connection/session.js';
 import type { Snapshot } from './connection/snapshot.js';
 import { COPY_BINARY, hasBinaryForm, parseBinaryRows, sliceBinaryRows } from './values/binary-rows.js';
@@ -49,7 +49,7 @@ export class PostgresCollection extends SqlCollection {
       slice: (start, end) => batchOf((binary ? sliceBinaryRows : sliceLines)(bytes, start, end), end - start),
     });
     for await (const { bytes, count } of copyOut(
-      `SELECT ${columns} FROM ${this.dialect.table(this.schema)}`,
+      `SELECT ${columns} FROM ${rowSource(this.dialect, this.schema)}`,
       options,
       binary,
     )) {

@@ -1,6 +1,6 @@
 import { UnsupportedError } from '@kn/data';
 import type { CollectionSchema, Partition, Partitioning, PartitionReader } from '@kn/data/driver';
-import { quoteText, type SqlDialect } from '@kn/sql';
+import { quoteText, rowSource, type SqlDialect } from '@kn/sql';
 import { PostgresCollection } from './collection.js';
 import { stateOf } from './connection/errors.js';
 import type { PostgresSession } from './connection/session.js';
@@ -33,9 +33,9 @@ function readerOf(snapshot: Snapshot, dialect: SqlDialect, schema: CollectionSch
   const bound = (operator: string, page: unknown): string[] =>
     typeof page === 'number' ? [`ctid ${operator} ${quoteText(`(${page},0)`)}`] : [];
   const range = [...bound('>=', part.from), ...bound('<', part.before)].join(' AND ');
-  const table = dialect.table(schema);
+  const table = rowSource(dialect, schema);
   const over = (from: string): PostgresCollection => {
-    const narrowed = range ? { ...dialect, table: () => from } : dialect;
+    const narrowed = range ? { ...dialect, rows: () => from } : dialect;
     return new PostgresCollection(snapshot.session, narrowed, schema, snapshot.copyOut);
   };
   // Only a statement with clauses gives its table an alias, which a subquery needs. The limit below makes sure of one.

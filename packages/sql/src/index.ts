@@ -12,6 +12,7 @@ export { encodeRows, isolate, isRowFault, resultOf } from './table/isolate.js';
 export { Names, type Place, qualify } from './table/names.js';
 export { type Referrer, type RemovalRules, removeRows } from './table/removal.js';
 export { rowReader, rowWriter } from './table/row-codec.js';
+export { rowSource } from './table/row-source.js';
 export { SqlCollection } from './table/sql-collection.js';
 export { isInternal, type LoadContext, stagingName, stagingPrefix, unsuitableKey } from './table/staging.js';
 export { readState, STATE_TABLE, writeState } from './table/state-table.js';

@@ -61,6 +61,9 @@ export function postgresDialect(names: Names, utf8: boolean): SqlDialect {
     lockRows: ' FOR UPDATE',
     storageOrder: ({ detected }) => (detected?.kind === undefined ? 'ctid' : undefined),
     table: (schema) => qualify(names.placeOf(schema)),
+    // A partitioned table has no rows of its own, and its partitions are not in `inheritedBy`.
+    rows: (schema) =>
+      `${schema.ownRowsOnly && schema.inheritedBy?.length ? 'ONLY ' : ''}${qualify(names.placeOf(schema))}`,
     placeholder: (position) => `$${position}`,
     codec: codecOf,
     target(ref, column, schema) {

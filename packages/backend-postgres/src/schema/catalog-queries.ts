@@ -57,8 +57,10 @@ export const EXTRAS = `
   UNION ALL SELECT format('row security policy "%s"', polname) FROM pg_policy WHERE polrelid = $1
   UNION ALL SELECT format('rule "%s"', rulename) FROM pg_rewrite WHERE ev_class = $1 AND rulename <> '_RETURN'
   UNION ALL SELECT 'its partitioning' FROM pg_class WHERE oid = $1 AND relkind = 'p'
-  UNION ALL SELECT 'its inheritance (rows of its child tables are read with it)' FROM pg_class
-    WHERE oid = $1 AND relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE inhparent = $1)
   UNION ALL SELECT format(CASE WHEN t.typtype = 'd' THEN 'the domain of column "%s"' ELSE 'the collation of column "%s"' END, a.attname)
     FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid
     WHERE a.attrelid = $1 AND a.attnum > 0 AND (t.typtype = 'd' OR a.attcollation <> t.typcollation)`;
+
+export const CHILDREN = `
+  SELECT n.nspname AS namespace, c.relname AS table FROM pg_inherits i JOIN pg_class c ON c.oid = i.inhrelid
+  JOIN pg_namespace n ON n.oid = c.relnamespace WHERE i.inhparent = $1 AND NOT c.relispartition ORDER BY c.oid`;

@@ -116,5 +116,9 @@ export async function describeRelation(
     ...all.filter((index) => !index.plain).map(({ name }) => `index "${name}"`),
     ...(await read<{ what: string }>(queries.EXTRAS)).map(({ what }) => what),
   ];
-  return recognize({ ...base, key, indexes, foreignKeys, extras }, (field) => field.native?.type === 'jsonb');
+  const inheritedBy = (await read<Place>(queries.CHILDREN)).map((child) => names.nameOf(child).name);
+  return {
+    ...recognize({ ...base, key, indexes, foreignKeys, extras }, (field) => field.native?.type === 'jsonb'),
+    ...(inheritedBy.length > 0 && { inheritedBy }),
+  };
 }

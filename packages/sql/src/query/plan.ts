@@ -21,6 +21,7 @@ import type { SqlDialect, Target } from '../dialect.js';
 import { list, quoteName, raw, type Sql, type Statement, sql } from '../fragment.js';
 import type { RawRow, SqlSession } from '../session.js';
 import { type RowReader, rowReader } from '../table/row-codec.js';
+import { rowSource } from '../table/row-source.js';
 import { compileGrouping } from './grouping.js';
 import { type Clauses, selectStatement } from './select.js';
 import { sqlLanguage } from './translate.js';
@@ -32,7 +33,7 @@ export interface SqlTable {
 }
 
 function compile({ dialect, schema }: SqlTable, columns: Sql, clauses: Clauses): Statement {
-  return selectStatement(dialect.syntax, dialect.table(schema), columns, clauses);
+  return selectStatement(dialect.syntax, rowSource(dialect, schema), columns, clauses);
 }
 
 const listOf = (parts: readonly Sql[] | undefined): Sql | undefined => (parts?.length ? list(parts) : undefined);

@@ -28,6 +28,7 @@ import { planSelection, type SqlTable } from '../query/plan.js';
 import { atomically, type RawRow, type SqlResult, type SqlSession } from '../session.js';
 import { encodeRows } from './isolate.js';
 import { rowReader, rowWriter } from './row-codec.js';
+import { rowSource } from './row-source.js';
 import { keyCondition } from './statements.js';
 import { TableWriter } from './table-writer.js';
 
@@ -69,7 +70,7 @@ export class SqlCollection implements CollectionDriver, SqlTable {
     const { dialect, schema } = this;
     const verb = access === 'delete' ? 'DELETE' : `SELECT ${rowReader(dialect, schema).columns}`;
     const lock = access === 'lock' ? dialect.lockRows : '';
-    const sql = `${verb} FROM ${dialect.table(schema)} WHERE ${keyCondition(dialect, schema, count)}${lock}`;
+    const sql = `${verb} FROM ${rowSource(dialect, schema)} WHERE ${keyCondition(dialect, schema, count)}${lock}`;
     if (count === 1) this.#forOne.set(access, sql);
     return sql;
   }
@@ -145,7 +146,7 @@ export class SqlCollection implements CollectionDriver, SqlTable {
   }
 
   clear(): Awaitable<number> {
-    return after(this.session.query(`DELETE FROM ${this.dialect.table(this.schema)}`), ({ changed }) => changed);
+    return after(this.session.query(`DELETE FROM ${rowSource(this.dialect, this.schema)}`), ({ changed }) => changed);
   }
 
   ensureIndex(refs: readonly Ref[]): Awaitable<boolean> {
