@@ -3,7 +3,7 @@ import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join, resolve, sep } from 'node:path';
 
-function cacheRoot(): string {
+export function cacheRoot(): string {
   return resolve(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'kn-test-servers');
 }
 

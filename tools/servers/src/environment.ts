@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { CATALOG, remedy, type ServerName, serversAreRequired } from './catalog.js';
+import { CATALOG, remedy, type ServerName, serversAreRequired, VARIABLES } from './catalog.js';
 
 const announced = new Set<ServerName>();
 
@@ -11,8 +11,8 @@ const announced = new Set<ServerName>();
  * describe.skipIf(!url)('redis', () => {});
  */
 export function serverUrl(name: ServerName): string | undefined {
-  const { title, variable } = CATALOG[name];
-  const url = process.env[variable];
+  const { title } = CATALOG[name];
+  const url = process.env[VARIABLES[name]];
   if (url) return url;
   if (serversAreRequired()) throw new Error(`CI=true, but there is no ${title} server. ${remedy(name)}`);
   if (!announced.has(name)) process.stderr.write(`Skipping the tests that need ${title}. ${remedy(name)}\n`);

@@ -1,4 +1,4 @@
-import { CATALOG, SERVER_NAMES } from './catalog.js';
+import { CATALOG, chosenVersion, SERVER_NAMES, VARIABLES } from './catalog.js';
 import { type RunningServer, startServer } from './start-server.js';
 
 export interface Fleet {
@@ -17,14 +17,14 @@ export async function startFleet(signal: AbortSignal): Promise<Fleet> {
 
   await Promise.all(
     SERVER_NAMES.map(async (name) => {
-      const { title, variable } = CATALOG[name];
+      const variable = VARIABLES[name];
       const given = process.env[variable];
       if (given) {
         variables[variable] = given;
         return;
       }
       try {
-        process.stderr.write(`Starting ${title}\n`);
+        process.stderr.write(`Starting ${CATALOG[chosenVersion(name)].title}\n`);
         const server = await startServer(name, { signal });
         started.push(server);
         variables[variable] = server.url;

@@ -1,12 +1,22 @@
 import type { Account } from './account.js';
 
+export interface ServerOptions {
+  /** Keep the server's stock settings, as a benchmark must. By default, crash safety is traded for speed. */
+  durable?: boolean;
+  /** Settings of PostgreSQL, PgBouncer or Elasticsearch, which override the usual ones. */
+  settings?: Readonly<Record<string, string | number | boolean>>;
+  /** Files for PostgreSQL's data folder, by name: `pg_hba.conf`, or `server.crt` and `server.key` for `ssl: 'on'`. */
+  files?: Readonly<Record<string, string>>;
+  /** The address of the PostgreSQL server that PgBouncer pools, or of which this one is a standby. */
+  upstream?: string;
+  signal?: AbortSignal;
+}
+
 /** Where and how one instance of a server is to run. */
-export interface Site {
+export interface Site extends ServerOptions {
   /** An empty folder of the instance's own, removed when it stops. */
   folder: string;
   port: number;
-  durable: boolean;
-  signal?: AbortSignal;
 }
 
 /** A configured server, ready to be started. */

@@ -2,8 +2,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import pg from 'pg';
-import { afterEach, describe, expect, test, vi } from 'vitest';
-import { scratchPostgres, serverUrl, startServer } from './index.js';
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { canStart, postgresProgram, scratchPostgres, serverUrl, startServer } from './index.js';
 import { installedPostgres } from './recipes/postgres-binaries.js';
 import { run } from './run.js';
 
@@ -66,3 +66,40 @@ describe.skipIf(!serverUrl('postgres'))('scratchPostgres', () => {
     await expect(firstRow(scratch.url, 'SELECT 1')).rejects.toMatchObject({ code: '3D000' });
   });
 });
+
+test('a server that cannot be had skips its tests, and fails in CI', async () => {
+  const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  onTestFinished(() => stderr.mockRestore());
+  vi.stubEnv('PATH', '/nonexistent');
+  vi.stubEnv('CI', '');
+  expect(await canStart('redis')).toBe(false);
+  expect(stderr).toHaveBeenCalledWith(expect.stringContaining('Install Redis'));
+  vi.stubEnv('CI', 'true');
+  await expect(canStart('redis')).rejects.toThrow('Install Redis');
+});
+
+test.skipIf(!(await canStart('postgres18')))(
+  'PostgreSQL 18 takes settings, and has a standby and its own pg_dump',
+  async () => {
+    const primary = await startServer('postgres18', { settings: { TimeZone: 'Asia/Kathmandu' } });
+    onTestFinished(primary.stop);
+    const standby = await startServer('postgres18', { upstream: primary.url });
+    onTestFinished(standby.stop);
+    expect(await firstRow(primary.url, 'SHOW TimeZone')).toEqual({ TimeZone: 'Asia/Kathmandu' });
+    expect(await firstRow(standby.url, 'SELECT pg_is_in_recovery() AS standby')).toEqual({ standby: true });
+    expect(await run(await postgresProgram('pg_dump', primary.url), ['--version'])).toMatch(/\) 18\./);
+  },
+);
+
+test.skipIf(!serverUrl('postgres') || !(await canStart('pgbouncer')))(
+  'PgBouncer shares a connection among clients',
+  async () => {
+    const pooler = await startServer('pgbouncer', {
+      upstream: serverUrl('postgres'),
+      settings: { default_pool_size: 1 },
+    });
+    onTestFinished(pooler.stop);
+    const [first, second] = await Promise.all([1, 2].map(() => firstRow(pooler.url, 'SELECT pg_backend_pid()')));
+    expect(first).toEqual(second);
+  },
+);

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { cached } from '../cache.js';
+import { condaEnvironment } from '../conda.js';
 import { run } from '../run.js';
 
 const EMBEDDED_VERSION = '18.4.0-beta.17';
@@ -26,4 +27,18 @@ export async function embeddedPostgres(signal?: AbortSignal): Promise<string> {
     await run(process.execPath, ['scripts/hydrate-symlinks.js'], { cwd: join(cwd, 'node_modules', name), signal });
   });
   return join(folder, 'node_modules', name, 'native/bin');
+}
+
+/** The `bin` folder of conda-forge's build of a major version, downloaded on first use. */
+export async function condaPostgres(major: number, signal?: AbortSignal): Promise<string> {
+  return join(await condaEnvironment('postgresql', String(major), signal), 'bin');
+}
+
+/** The `bin` folder that holds the client programs of a major version. */
+export async function clientPrograms(major: number): Promise<string> {
+  for (const bin of [join(DEBIAN_ROOT, String(major), 'bin'), await installedPostgres()]) {
+    const version = bin && (await run(join(bin, 'psql'), ['--version']).catch(() => ''));
+    if (bin && Number(/\) (\d+)/.exec(version ?? '')?.[1]) === major) return bin;
+  }
+  return condaPostgres(major);
 }

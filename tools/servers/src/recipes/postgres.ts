@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { cp, writeFile } from 'node:fs/promises';
+import { cp, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { handToUnprivileged, isRoot } from '../account.js';
 import { isCached } from '../cache.js';
 import { execute } from '../postgres-admin.js';
-import type { Recipe } from '../recipe.js';
+import type { Launch, Recipe, Site } from '../recipe.js';
 import { type RunOptions, run } from '../run.js';
-import { embeddedPostgres, installedPostgres } from './postgres-binaries.js';
+import { condaPostgres, embeddedPostgres, installedPostgres } from './postgres-binaries.js';
 
 const USER = 'kn';
 const TEST_SETTINGS = ['max_connections=300', 'fsync=off', 'synchronous_commit=off', 'full_page_writes=off'];
@@ -38,37 +38,54 @@ async function withinReach(bin: string, folder: string): Promise<string> {
   return join(folder, 'server/bin');
 }
 
+async function configure(installation: string, site: Site): Promise<Launch> {
+  const { folder, port, durable, settings = {}, files = {}, upstream, signal } = site;
+  const bin = await withinReach(installation, folder);
+  const data = join(folder, 'data');
+  const url = new URL(upstream ?? `postgres://${USER}:${randomBytes(12).toString('hex')}@127.0.0.1/postgres`);
+  url.port = String(port);
+  const passwordFile = join(folder, 'password');
+  await writeFile(passwordFile, url.password);
+  const account = await handToUnprivileged(folder);
+  const env = { LC_ALL: 'C' };
+  const options = { ...account, cwd: folder, env: { ...process.env, ...env }, signal };
+  if (upstream) {
+    const args = ['-D', data, '-d', upstream, '--write-recovery-conf', '--checkpoint=fast', '--no-sync'];
+    await run(join(bin, 'pg_basebackup'), args, options);
+  } else {
+    const login = ['-U', USER, `--pwfile=${passwordFile}`, '--auth=scram-sha-256'];
+    await initialise(join(bin, 'initdb'), ['-D', data, ...login, '--encoding=UTF8', '--no-sync'], options);
+  }
+  for (const [name, text] of Object.entries(files)) {
+    await writeFile(join(data, name), text, { mode: 0o600 });
+    await handToUnprivileged(join(data, name));
+  }
+
+  const all = [
+    ...['listen_addresses=127.0.0.1', `port=${port}`, 'unix_socket_directories='],
+    ...(durable ? [] : TEST_SETTINGS),
+    ...Object.entries(settings).map(([name, value]) => `${name}=${value}`),
+  ];
+  return {
+    command: join(bin, 'postgres'),
+    args: ['-D', data, ...all.flatMap((setting) => ['-c', setting])],
+    env,
+    account,
+    // Unlike SIGKILL, this lets it end its backends and release its shared memory.
+    stopSignal: 'SIGQUIT',
+    url: url.href,
+    // Whatever `pg_hba.conf` allows, the server notes in this file when it takes connections.
+    async probe() {
+      const status = (await readFile(join(data, 'postmaster.pid'), 'utf8')).split('\n')[7]?.trim();
+      if (status !== 'ready' && status !== 'standby') throw new Error(`It is ${status}.`);
+      if (!('pg_hba.conf' in files)) await execute(url.href, 'SELECT 1');
+    },
+  };
+}
+
 export const postgres: Recipe = {
-  async fetch(signal) {
-    return (await installedPostgres()) ?? embeddedPostgres(signal);
-  },
-
-  async configure(installation, { folder, port, durable, signal }) {
-    const bin = await withinReach(installation, folder);
-    const data = join(folder, 'data');
-    const password = randomBytes(12).toString('hex');
-    const passwordFile = join(folder, 'password');
-    await writeFile(passwordFile, password);
-    const account = await handToUnprivileged(folder);
-    const env = { LC_ALL: 'C' };
-    await initialise(
-      join(bin, 'initdb'),
-      ['-D', data, '-U', USER, `--pwfile=${passwordFile}`, '--auth=scram-sha-256', '--encoding=UTF8', '--no-sync'],
-      { ...account, cwd: folder, env: { ...process.env, ...env }, signal },
-    );
-
-    const address = ['listen_addresses=127.0.0.1', `port=${port}`, 'unix_socket_directories='];
-    const settings = durable ? address : [...address, ...TEST_SETTINGS];
-    const url = `postgres://${USER}:${password}@127.0.0.1:${port}/postgres`;
-    return {
-      command: join(bin, 'postgres'),
-      args: ['-D', data, ...settings.flatMap((setting) => ['-c', setting])],
-      env,
-      account,
-      // Unlike SIGKILL, this lets it end its backends and release its shared memory.
-      stopSignal: 'SIGQUIT',
-      url,
-      probe: () => execute(url, 'SELECT 1'),
-    };
-  },
+  fetch: async (signal) => (await installedPostgres()) ?? embeddedPostgres(signal),
+  configure,
 };
+
+export const postgres18: Recipe = { fetch: (signal) => condaPostgres(18, signal), configure };
