@@ -20,24 +20,26 @@ function unpack([, , made, problem]: Entry): Outcome {
   return new (code === 'FIELD_TYPE' ? FieldTypeError : RecordValidationError)(message, { field: field ?? undefined });
 }
 
+type Block = ReturnType<SpillFile['append']>;
+
 /**
  * Source rows with what was made of them, on disk. A table's columns must be known before its first row, and a
  * transform may be slow or have effects, so it runs once and its results wait here.
  */
 export class Spool {
   readonly #file = new SpillFile();
-  readonly #blocks: { fields: readonly Field[]; numbered: boolean; read: () => Entry[] }[] = [];
+  readonly #blocks: { fields: readonly Field[]; numbered: boolean; block: Block }[] = [];
 
   add({ fields, rows, lines }: Batch, outcomes: readonly Outcome[]): void {
     const block = this.#file.append(
       rows.map((row, index) => pack(row, lines?.[index] ?? 0, outcomes[index] as Outcome) as Cell[]),
     );
-    this.#blocks.push({ fields, numbered: lines !== undefined, read: () => this.#file.read(block) as Entry[] });
+    this.#blocks.push({ fields, numbered: lines !== undefined, block });
   }
 
   async *pieces(): AsyncGenerator<Piece> {
-    for (const { fields, numbered, read } of this.#blocks) {
-      const entries = read();
+    for (const { fields, numbered, block } of this.#blocks) {
+      const entries = this.#file.read(block) as Entry[];
       const lines = numbered ? entries.map(([line]) => line) : undefined;
       yield plainPiece({ fields, rows: entries.map(([, row]) => row as Row), lines }, entries.map(unpack));
     }
