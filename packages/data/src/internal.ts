@@ -18,7 +18,7 @@ export { internalsOf } from './database/handle.js';
 export { missingCollection, withKey } from './database/opening.js';
 export { mapperFor } from './database/record-mapper.js';
 export { clearRows } from './engine/clear.js';
-export { isRunning, machineId, pidNamespace } from './engine/processes.js';
+export { isRunning, machineId, pidNamespace, processStart } from './engine/processes.js';
 export { writeDistinct } from './engine/write-distinct.js';
 export { suggestFile } from './errors/suggest-file.js';
 export { bindPath, bindQuery } from './query/bind.js';

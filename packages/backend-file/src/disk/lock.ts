@@ -4,23 +4,24 @@ import { mkdir, readdir, rm, rmdir, stat, utimes, writeFile } from 'node:fs/prom
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConcurrencyError } from '@kn/data';
-import { isRunning, machineId } from '@kn/data/internal';
+import { isRunning, machineId, processStart } from '@kn/data/internal';
 import { codeOf, ifPresent, ignore } from './faults.js';
 
 // A lock is a hidden folder beside the file. Whoever wants it puts a claim there, and holds it if no living
 // process has another. Claims have unique names, so clearing a dead one can never remove a live one.
 // A holder's temporary files start with its claim's name, and are cleared with it.
 
-const CLAIM = /^v1-(\d+)-([0-9a-f]+)-[0-9a-f]+/;
+/** The process id, the machine, twelve random digits, and the process's start where the system tells it. */
+const CLAIM = /^v1-(\d+)-([0-9a-f]+)-(?:[0-9a-f]{12}([0-9a-f]{8})|[0-9a-f]+)/;
 
 const HEARTBEAT_MS = 5000;
-/** A claim from another machine, or under a reused process id, is dead once it has not been touched for this long. */
+/** A claim from a process that cannot be seen to have ended is dead once it has not been touched for this long. */
 const SILENCE_MS = 120_000;
 
 const MACHINE = machineId();
 
-async function isAlive(folder: string, [claim, pid, host]: RegExpExecArray): Promise<boolean> {
-  if (host === MACHINE && !isRunning(Number(pid))) return false;
+async function isAlive(folder: string, [claim, pid, host, start]: RegExpExecArray): Promise<boolean> {
+  if (host === MACHINE && !isRunning(Number(pid), start)) return false;
   const touched = (await ifPresent(stat(join(folder, claim))))?.mtimeMs;
   return touched !== undefined && Date.now() - touched < SILENCE_MS;
 }
@@ -61,7 +62,7 @@ function releaseAtExit(): void {
 
 export class FileLock {
   readonly folder: string;
-  readonly claim: string = `v1-${process.pid}-${MACHINE}-${randomBytes(6).toString('hex')}`;
+  readonly claim: string = `v1-${process.pid}-${MACHINE}-${randomBytes(6).toString('hex')}${processStart() ?? ''}`;
   readonly #waiters = new Set<() => void>();
   #heartbeat: NodeJS.Timeout | undefined;
   #count = 0;

@@ -2,7 +2,7 @@ import { hostname } from 'node:os';
 import { ConcurrencyError } from '@kn/data';
 import type { StateChange } from '@kn/data/driver';
 import { newRunId } from '@kn/data/driver';
-import { isRunning, pidNamespace } from '@kn/data/internal';
+import { isRunning, pidNamespace, processStart } from '@kn/data/internal';
 import { decodeRecord, encodeRecord } from './format.js';
 
 const RENEWAL_MS = 10_000;
@@ -15,6 +15,7 @@ interface Holder {
   readonly host: string;
   readonly pidNamespace?: string;
   readonly pid: number;
+  readonly start?: string;
   readonly renewed: number;
 }
 
@@ -25,7 +26,7 @@ function lives(holder: Holder): boolean {
   const heard = Date.now() - holder.renewed < SILENCE_MS;
   if (holder.host !== hostname() || holder.pidNamespace !== pidNamespace()) return heard;
   if (holder.pid === process.pid) return held.has(holder.runner);
-  return heard && isRunning(holder.pid);
+  return heard && isRunning(holder.pid, holder.start);
 }
 
 /** Keeps other runners off a collection. It lies in a state record of its own, which is renewed while it is held. */
@@ -50,6 +51,7 @@ export class Lock {
       host: hostname(),
       pidNamespace: pidNamespace(),
       pid: process.pid,
+      start: processStart(),
       renewed: Date.now(),
     });
   }
