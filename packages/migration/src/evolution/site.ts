@@ -5,6 +5,7 @@ import { Notebook } from '../source/notebook.js';
 import { soleName } from '../source/reading.js';
 import { applyStep, settle } from './apply/apply.js';
 import { describeStored } from './apply/job.js';
+import type { History } from './history/format.js';
 import { Ledger } from './history/ledger.js';
 import { Rehearsal } from './rehearse.js';
 import { describeStep, type EvolutionOptions, type EvolutionReport, type Step, type StepReport } from './step.js';
@@ -16,6 +17,16 @@ async function leave(ledger: Ledger, reported: readonly StepReport[]): Promise<v
   if (pending?.done && last && describeStep(last) === describeStep(pending.step))
     await ledger.forgetPending().catch(() => undefined);
   await ledger.lock.release();
+}
+
+/** The history to go by. While a move is bringing another one, only the user can tell which rows are stored. */
+function afterMove({ history, subject }: Ledger, assume: EvolutionOptions['assume']): History {
+  const { incoming, ...stored } = history;
+  if (!incoming || assume === 'unapplied') return stored;
+  if (assume === 'applied') return { scripts: incoming.scripts, log: incoming.log };
+  throw new MigrationError(
+    `A move into ${subject} is running or was interrupted, so it is not known which scripts its records have had. Let it end, or finish it with --resume. If you have given it up, use --assume applied if its rows arrived, and else --assume unapplied.`,
+  );
 }
 
 /** A store that is open for evolving, or for looking at its history. */
@@ -60,6 +71,8 @@ export class Site {
     for (const ledger of ledgers) await ledger.read();
     for (const ledger of ledgers) await ledger.lock.acquire();
     for (const ledger of ledgers) {
+      await ledger.read();
+      if (ledger.history.incoming) await ledger.save(afterMove(ledger, this.options.assume));
       const { step, counts } = (await settle(ledger, this.options.assume)) ?? {};
       if (!step || !counts) continue;
       this.notebook.warn(ledger.collection, `An interrupted run had finished ${describeStep(step)}.`);
@@ -111,8 +124,11 @@ export class Site {
       onStep?.(report);
     };
     try {
-      if (dryRun) for (const ledger of ledgers) await ledger.read();
-      else (await this.#lock(ledgers)).forEach(tell);
+      if (!dryRun) (await this.#lock(ledgers)).forEach(tell);
+      for (const ledger of dryRun ? ledgers : []) {
+        await ledger.read();
+        ledger.history = afterMove(ledger, this.options.assume);
+      }
       const steps = await plan([...reports]);
       this.#checkUnfinished(ledgers, steps);
       for (const step of steps) {

@@ -60,7 +60,7 @@ export interface EvolutionOptions {
   dryRun?: boolean;
   /** Without it, a step that would lose a value or a record fails before it writes anything. */
   allowDataLoss?: boolean;
-  /** Whether an interrupted step took effect, for when others have since written so much that it cannot be told. */
+  /** Whether an interrupted step, or an interrupted move into the collection, took effect, where that cannot be told. */
   assume?: 'applied' | 'unapplied';
   onStep?: (step: StepReport) => void;
   onWarning?: (warning: string) => void;

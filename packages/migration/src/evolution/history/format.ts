@@ -45,11 +45,22 @@ export interface Pending {
   readonly done?: boolean;
 }
 
-/** The state record that each evolved collection has. */
-export interface History {
+/** The steps that a collection has had. */
+export interface Applied {
   readonly scripts: readonly AppliedScript[];
   readonly log: readonly HistoryEntry[];
+}
+
+/** What a collection's history becomes once a move has committed the rows that it is writing. */
+export interface Incoming extends Applied {
+  /** A hash of the move's source and mode, by which a later run of the same move knows it. */
+  readonly move: string;
+}
+
+/** The state record that each evolved collection has. */
+export interface History extends Applied {
   readonly pending?: Pending;
+  readonly incoming?: Incoming;
 }
 
 export function decodeRecord<T>(text: string, what: string): T {
@@ -65,6 +76,19 @@ export function decodeRecord<T>(text: string, what: string): T {
 
 export function encodeRecord(record: object): string {
   return JSON.stringify({ kn: FORMAT, ...record });
+}
+
+/** `subject` names the collection, for messages. */
+export function decodeHistory(text: string | undefined, subject: string): History {
+  if (text === undefined) return { scripts: [], log: [] };
+  const { scripts, log, pending, incoming } = decodeRecord<History>(text, `The evolution history of ${subject}`);
+  return { scripts, log, pending, incoming };
+}
+
+/** With nothing to remember, there is no record. */
+export function encodeHistory(collection: string, history: History): string | undefined {
+  const empty = history.log.length === 0 && !history.pending && !history.incoming;
+  return empty ? undefined : encodeRecord({ collection, ...history });
 }
 
 /** The history once its pending step has been carried out. */

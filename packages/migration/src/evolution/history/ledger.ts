@@ -3,7 +3,7 @@ import type { StateChange, StoreDriver } from '@kn/data/driver';
 import { newRunId } from '@kn/data/driver';
 import { hashOf } from '../../resume/state.js';
 import type { StepCounts, StepLabel } from '../step.js';
-import { decodeRecord, encodeRecord, type History, type Pending, withFinished } from './format.js';
+import { decodeHistory, encodeHistory, type History, type Pending, withFinished } from './format.js';
 import { Lock } from './lock.js';
 
 /** One collection's history and lock. A change is refused unless the history is as this runner last saw it. */
@@ -30,27 +30,24 @@ export class Ledger {
     );
   }
 
-  #decode(text: string | undefined): History {
-    if (text === undefined) return { scripts: [], log: [] };
-    const { scripts, log, pending } = decodeRecord<History>(text, `The evolution history of ${this.subject}`);
-    return { scripts, log, pending };
-  }
-
   async read(): Promise<History> {
     await this.#change(this.stateName, (text) => {
-      this.history = this.#decode(text);
+      this.history = decodeHistory(text, this.subject);
       return text;
     });
     return this.history;
   }
 
   #becoming(next: History): StateChange {
-    const { log, pending } = this.history;
-    const empty = next.log.length === 0 && !next.pending;
-    const text = empty ? undefined : encodeRecord({ collection: this.collection, ...next });
+    const { log, pending, incoming } = this.history;
+    const text = encodeHistory(this.collection, next);
     return (current) => {
-      const stored = this.#decode(current);
-      if (current === text || (stored.log.length === log.length && stored.pending?.run === pending?.run)) return text;
+      const stored = decodeHistory(current, this.subject);
+      const unchanged =
+        stored.log.length === log.length &&
+        stored.pending?.run === pending?.run &&
+        stored.incoming?.move === incoming?.move;
+      if (current === text || unchanged) return text;
       throw new ConcurrencyError(`Another runner has taken over ${this.subject}. This one has stopped.`);
     };
   }

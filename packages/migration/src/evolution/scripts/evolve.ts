@@ -162,7 +162,10 @@ export async function evolutionStatus(place: Place, options: StatusOptions = {})
   const scripts = await loadScripts(options.dir ?? DEFAULT_DIR);
   return Site.visit(place, { ...options, dryRun: true }, async (site) => {
     const assigned = await assign(site, scripts);
-    for (const ledger of assigned.keys()) await ledger.read();
+    for (const ledger of assigned.keys()) {
+      if ((await ledger.read()).incoming)
+        site.notebook.warn(ledger.collection, 'A move into it is running or was interrupted, and may change this.');
+    }
     return Promise.all(standingsOf(assigned).map(statusOf));
   });
 }

@@ -1,0 +1,28 @@
+import { UnsupportedError } from '@kn/data';
+import { run, type StateChange } from '@kn/data/driver';
+import { qualify, readState, type SqlDialect, STATE_TABLE } from '@kn/sql';
+import type { PostgresSession } from './connection/session.js';
+
+const READABLE = `SELECT has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE') AS readable
+  FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE n.nspname = $1 AND c.relname = '${STATE_TABLE}'`;
+
+/**
+ * `changeState` for a snapshot, which only reads. It takes no advisory lock, since that would be held for as long as
+ * the snapshot, and asks about privileges first, since a denied query would end the snapshot's transaction.
+ */
+export function stateReader(
+  session: PostgresSession,
+  dialect: SqlDialect,
+  namespace: string,
+): (name: string, change: StateChange) => Promise<void> {
+  let found: Promise<{ readable: boolean }[]> | undefined;
+  return async (name, change) => {
+    found ??= session.objects<{ readable: boolean }>(READABLE, namespace);
+    const [stored] = await found;
+    if (stored?.readable === false)
+      throw new UnsupportedError(`This role may not read ${STATE_TABLE} in ${session.location}. Grant it SELECT.`);
+    const table = { name: qualify({ namespace, table: STATE_TABLE }), exists: stored !== undefined, droppable: false };
+    const current = await run(readState(session, dialect, table, name));
+    if (change(current) !== current) throw new UnsupportedError(`A snapshot of ${session.location} cannot be changed.`);
+  };
+}
