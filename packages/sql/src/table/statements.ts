@@ -2,6 +2,7 @@ import type { Field } from '@kn/data';
 import { type CollectionSchema, keyFields, type WriteMode } from '@kn/data/driver';
 import type { SqlDialect } from '../dialect.js';
 import { nameList, quoteName } from '../fragment.js';
+import { rowSource } from './row-source.js';
 
 /** `count` parenthesised lists of placeholders, numbered from `first`. */
 function tuples(dialect: SqlDialect, columns: readonly Field[], count: number, first = 1): string {
@@ -56,5 +57,5 @@ export function updateByKey(dialect: SqlDialect, schema: CollectionSchema, colum
   const assignments = columns.map(
     (column, index) => `${quoteName(column.name)} = ${dialect.placeholder(index + 1, column)}`,
   );
-  return `UPDATE ${dialect.table(schema)} SET ${assignments.join(', ')} WHERE ${keyCondition(dialect, schema, 1, columns.length + 1)}`;
+  return `UPDATE ${rowSource(dialect, schema)} SET ${assignments.join(', ')} WHERE ${keyCondition(dialect, schema, 1, columns.length + 1)}`;
 }
