@@ -1,4 +1,5 @@
 import type { Backend, BackendModule, Environment } from '@kn/data/driver';
+import { withAddress } from '@kn/data/internal';
 import { type RedisConfig, settingsOf } from './config.js';
 import { Link } from './link.js';
 import { RedisStore } from './store.js';
@@ -24,6 +25,6 @@ export function redis(config: RedisConfig = {}): Backend {
 
 /** Lets `@kn/data` load this package for a `redis://` address, or by the name `redis`. */
 export const backend: BackendModule = {
-  fromAddress: (url, collection, config) => redis({ ...config, url, ...(collection && { collection }) }),
+  fromAddress: (url, collection, config) => redis(withAddress<RedisConfig>(config, { url, collection })),
   fromConfig: backendFor,
 };

@@ -10,6 +10,10 @@ const FORMAT = 1;
 export interface Swap {
   /** The old keys, while they still have to be deleted. */
   readonly clear?: 'own' | 'foreign';
+  /** The manifest of the old keys, by which they are told from other programs' under the same prefix. */
+  readonly old?: ValueObject;
+  /** The collection is new, so a key that exists is someone else's. */
+  readonly created?: boolean;
   /** How many rows were staged. */
   readonly rows: number;
   /** How many of them to move in one script. */

@@ -21,7 +21,7 @@ import {
   reviveCell,
   valueAt,
 } from '@kn/data/driver';
-import type { Stored } from './slots.js';
+import type { Stored } from './keyspace.js';
 
 /** Turns what keys hold into rows. */
 export interface Decoder<Item = unknown> {

@@ -28,9 +28,13 @@ test('a wrong config is refused without showing a password', () => {
   expect(() => redis({ pasword: 'x' } as never)).toThrow(/Did you mean "password"/);
   expect(() => redis({ host: 'a', port: 70_000 })).toThrow(/1 to 65535/);
   expect(() => redis({ prefix: 'a', collection: 'b' })).toThrow(/not both/);
-  for (const url of ['redis://:se/cret@a', 'redis://a?password=secret', 'redis://a/users', 'http://:secret@a']) {
+  for (const url of ['redis://:se/cret@a', 'redis://a/users', 'http://:secret@a']) {
     expect(() => redis({ url })).toThrow(/^A Redis address is(?!.*cret)/);
   }
+  for (const url of ['redis://a?password=secret', 'redis://a:6379?password=se@cret', 'redis://a/1?password=se/cret'])
+    expect(() => redis({ url })).toThrow(/^(?!.*cret).*has "password"/);
+  expect(() => redis({ url: 'redis://:p?w=d@a?db=2' })).toThrow(/has "db"/);
+  expect(() => backend.fromAddress('redis://a', undefined, { url: 'redis://b' })).toThrow(/different "url"/);
   const unconnected = { lazyConnect: true, host: '127.0.0.1', port: 1 };
   expect(() => redis({ client: new Redis(unconnected), db: 1 })).toThrow(/a client or "db"/);
   expect(() => redis({ client: new Redis({ ...unconnected, keyPrefix: 'a:' }) })).toThrow(/keyPrefix/);

@@ -1,6 +1,7 @@
 import type { ConnectionOptions } from 'node:tls';
 import { ConfigurationError } from '@kn/data';
 import { checkOptions, type Environment, type OptionRules } from '@kn/data/driver';
+import { refuseParameters } from '@kn/data/internal';
 import type { Redis } from 'ioredis';
 
 export interface RedisConfig {
@@ -65,11 +66,12 @@ function decoded(text: string | undefined): string | undefined {
 }
 
 function parseUrl(url: string): RedisConfig {
+  refuseParameters(url, 'A Redis', 'Write redis://USER:PASSWORD@HOST:PORT/DB, with rediss:// for TLS.');
   const match = URL_PARTS.exec(url);
   if (!match) {
     // The address is not shown, since a password cannot be found in one that does not parse.
     throw new ConfigurationError(
-      'A Redis address is redis:// or rediss://, then USER:PASSWORD@, HOST, :PORT and /DB, each optional, with no query. Write a "/" in the password as %2F.',
+      'A Redis address is redis:// or rediss://, then USER:PASSWORD@, HOST, :PORT and /DB, each optional. DB is a number; a collection follows a "#". Write a "/" in the password as %2F.',
     );
   }
   const [, secure, user, password, ipv6, host, port, db, collection] = match;

@@ -1,7 +1,8 @@
 import { UnsupportedError } from '@kn/data';
 import { showValue } from '@kn/data/driver';
-import { catalogNames, isBookkeeping, ownKeys, parentOf, scanKeys } from './keyspace.js';
+import { catalogNames, isBookkeeping, ownKeys, parentOf, scanKeys, type Territory } from './keyspace.js';
 import type { Link } from './link.js';
+import { script } from './scripts.js';
 
 // The keys of other programs: which collections they form, and which of them kn does not read.
 
@@ -30,14 +31,21 @@ export async function foreignNames(link: Link, onStray?: (what: string) => void)
   return names;
 }
 
+/** Gives the first key that is neither a string nor of the type ARGV[1], with its type. */
+const FIRST_UNREAD = script(`
+for _, key in ipairs(KEYS) do
+  local found = redis.call('TYPE', key).ok
+  if found ~= 'none' and found ~= 'string' and found ~= ARGV[1] then return {key, found} end
+end
+return {}`);
+
 /** A list, set or stream under a prefix is no record, so whoever removes the records has not seen it. */
-export async function refuseUnread(link: Link, name: string, verb: string): Promise<void> {
-  for await (const keys of ownKeys(link, { name, foreign: true })) {
-    const types = (await Promise.all(keys.map((key) => link.call('type', key)))).map(String);
-    const at = types.findIndex((type) => !['string', 'hash', 'none'].includes(type));
-    if (at < 0) continue;
+export async function refuseUnread(link: Link, territory: Territory, verb: string): Promise<void> {
+  for await (const keys of ownKeys(link, territory)) {
+    const [key, type] = await link.run<Buffer[]>(FIRST_UNREAD, keys, [territory.foreign ? 'hash' : '']);
+    if (key === undefined) continue;
     throw new UnsupportedError(
-      `Cannot ${verb} "${name}" in ${link.location}: that would delete the ${types[at]} ${showValue(String(keys[at]))}, which kn does not read. Delete or rename such keys first.`,
+      `Cannot ${verb} "${territory.name}" in ${link.location}: that would delete the ${type} ${showValue(String(key))}, which kn does not read. Delete or rename such keys first.`,
     );
   }
 }

@@ -11,8 +11,9 @@ import {
   toText,
 } from '@kn/data/driver';
 import { type Decoder, typedBatch } from './codec.js';
+import type { Stored } from './keyspace.js';
 import type { Argument } from './link.js';
-import type { Content, Stored } from './slots.js';
+import type { Content } from './slots.js';
 
 // Keys that another program wrote. A hash or a JSON object gives its fields. Any other string is given whole as
 // `_value`, and so is an object that has an `_id` or a `_value` of its own.

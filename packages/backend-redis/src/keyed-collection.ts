@@ -21,11 +21,11 @@ import {
 import { decoderOf, encoderOf } from './codec.js';
 import { foreignContent, foreignDecoder, isForeign } from './foreign-values.js';
 import { idPlan } from './id-plan.js';
-import { catalogNames, estimateKeys, parentOf } from './keyspace.js';
+import { catalogNames, estimateKeys, parentOf, type Stored } from './keyspace.js';
 import type { Link } from './link.js';
 import { Reader } from './reading.js';
-import { RENEW, WRITE } from './scripts.js';
-import { type Decision, livesOf, Slots, STEP, type Stored, stepsOf } from './slots.js';
+import { RENEW, STEP, WRITE } from './scripts.js';
+import { type Decision, livesOf, Slots, stepsOf } from './slots.js';
 import { absentFields, refuseIncomplete, settleTaken } from './write-result.js';
 
 const firstObject = ({ fields, rows }: Batch): ValueObject => objectOfRow(fields, rows[0] as Row);
@@ -55,6 +55,11 @@ export class KeyedCollection implements CollectionDriver {
   #trespass(id: string): FieldTypeError {
     const owner = parentOf(this.#reader.keyOf(id));
     return new FieldTypeError(`The id "${id}" names a key of the collection "${owner}". Choose another id.`, { id });
+  }
+
+  #occupied(id: string): FieldTypeError {
+    const key = JSON.stringify(this.#reader.keyOf(id));
+    return new FieldTypeError(`The Redis key ${key} is not a string, so it is no record. Rename it.`, { id });
   }
 
   #contentOf(one: Batch, current: Stored | null): ReturnType<Decision> {
@@ -91,7 +96,11 @@ export class KeyedCollection implements CollectionDriver {
       ];
       for (const at of await this.#slots.run<number[]>(WRITE, keys, args)) taken.push(start + Number(at));
     }
-    return settleTaken(taken, ids, mode);
+    if (mode !== 'upsert') return settleTaken(taken, ids, mode);
+    return {
+      skipped: 0,
+      rejected: taken.map((position) => ({ position, error: this.#occupied(ids[position] as string) })),
+    };
   }
 
   async renew(batch: Batch): Promise<WriteResult> {

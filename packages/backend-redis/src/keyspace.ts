@@ -16,6 +16,9 @@ export const appendedKey = (token: string): string => `kn.appended.${token}`;
 
 export const isBookkeeping = (key: string): boolean => /^kn\.(?:catalog|rows|state|(?:stage|appended)\.\w+)$/.test(key);
 
+/** What a key holds: a string, a hash as its names and values in turn, or `0` for any other type. */
+export type Stored = Buffer | Buffer[] | 0;
+
 /** An id as the last part of a key. With no colon in it, the key can belong to no other collection. */
 export function escapeId(id: string): string {
   return id.includes(':') || id.includes('%') ? id.replaceAll('%', '%25').replaceAll(':', '%3A') : id;

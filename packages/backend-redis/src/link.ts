@@ -31,7 +31,10 @@ export class Link {
   static async open(settings: Settings, readOnly: boolean): Promise<Link> {
     const link = new Link(settings, readOnly);
     try {
-      await link.call('ping');
+      const ping = link.call('ping');
+      await (settings.client
+        ? link.#track(new Deadlines(settings.connectTimeoutMs).limit(ping, () => undefined))
+        : ping);
       // A scan of one node would pass for the whole collection.
       if ((await link.info('cluster')).get('cluster_enabled') === '1') {
         throw new UnsupportedError(`${link.location} is part of a Redis cluster, which kn does not support.`);
@@ -70,8 +73,10 @@ export class Link {
     });
     const handshake = async (): Promise<void> => {
       await new Promise((resolve, reject) => client.on('error', reject).connect().then(resolve, reject));
+      // A user who has no password logs in with any. Without AUTH, the connection would act as `default`.
+      if (user) await client.call('auth', user, password ?? '');
+      else if (password !== undefined) await client.call('auth', password);
       // Left to ioredis, a failed SELECT is ignored, and the writes land in database 0.
-      if (password !== undefined) await client.call('auth', user ? [user, password] : [password]);
       if (db !== 0) await client.select(db);
       await client.ping();
     };

@@ -40,7 +40,9 @@ describe.skipIf(!url)('a load', () => {
     const { name, client, connect, open } = scratch();
     await (await stage(await connect(), name, 'create', rowsOf(3, 'old'))).commit();
     const load = await stage(await connect({ url: undefined, client }), name, 'replace', rowsOf(5));
-    dieAfter(client, 3);
+    const send = client.callBuffer.bind(client);
+    client.callBuffer = async (...args) =>
+      (await client.hget('kn.catalog', name))?.includes('"swap"') ? Promise.reject(new Error('Killed')) : send(...args);
     await expect(load.commit()).rejects.toThrow(/The load is committed/);
     const reader = await open({ readOnly: true }, { requestTimeoutMs: 1000 });
     await expect(reader.count()).rejects.toMatchObject({ code: 'CONCURRENCY', retryable: true });

@@ -60,8 +60,9 @@ export async function startLoad(
 ): Promise<Load> {
   await warnOfEviction(link, requests, notes);
   for (const { schema, action } of requests) {
-    if (action === 'replace' && !(await readListing(link, schema.name)).entry)
-      await refuseUnread(link, schema.name, 'replace');
+    const { name } = schema;
+    if (action === 'replace')
+      await refuseUnread(link, { name, foreign: !(await readListing(link, name)).entry }, 'replace');
   }
   const extending = requests.filter(({ action }) => action === 'extend');
   const direct = await directLoad(store, extending);

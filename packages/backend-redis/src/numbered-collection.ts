@@ -21,8 +21,8 @@ import { decoderOf, encoderOf } from './codec.js';
 import { ROW_NUMBERS } from './keyspace.js';
 import type { Link } from './link.js';
 import { Reader, type StoredBatch } from './reading.js';
-import { APPEND, RENUMBER, WRITE } from './scripts.js';
-import { Slots, STEP, stepsOf } from './slots.js';
+import { APPEND, RENUMBER, STEP } from './scripts.js';
+import { Slots, stepsOf } from './slots.js';
 import { refuseIncomplete, settleTaken } from './write-result.js';
 
 function* numbersUpTo(last: number): Generator<string[]> {
@@ -112,12 +112,14 @@ export class NumberedCollection implements CollectionDriver {
     for (const [position, id] of ids.entries()) (found.has(id) ? taken : fresh).push(position);
     const cleared = Object.fromEntries(fields.map(({ name }) => [name, null]));
     const replace = async (position: number): Promise<void> => {
-      const { keys = [], last } = found.get(ids[position] as string) ?? {};
-      const merged = { ...last, ...cleared, ...objectOfRow(fields, rows[position] as Row) };
-      await this.#slots.run(WRITE, keys.slice(-1), [
-        'KEEPTTL',
-        ...this.#encode(batchOfObjects([merged], this.#schema.fields)),
-      ]);
+      const key = found.get(ids[position] as string)?.keys.at(-1) as string;
+      // The row is read again, so that what another writer has put in its other fields since then stays.
+      await this.#slots.change(key, (current) => {
+        const stored = this.#reader.decode([key.slice(this.#schema.name.length + 1)], [current]);
+        const last = objectOfRow(stored.fields, stored.rows[0] ?? []);
+        const merged = { ...last, ...cleared, ...objectOfRow(fields, rows[position] as Row) };
+        return { content: this.#encode(batchOfObjects([merged], this.#schema.fields)) };
+      });
     };
     if (mode === 'upsert') await Promise.all(taken.map(replace));
     await this.#append(pickRows(batch, fresh));

@@ -2,8 +2,9 @@ import { isUtf8 } from 'node:buffer';
 import { KnError, SerializationError } from '@kn/data';
 import { type Batch, compareText, locateError, type ScanOptions, Sorter } from '@kn/data/driver';
 import type { Decoder } from './codec.js';
-import { escapeId, unescapeId } from './keyspace.js';
-import { type Slots, STEP, type Stored } from './slots.js';
+import { escapeId, type Stored, unescapeId } from './keyspace.js';
+import { STEP } from './scripts.js';
+import type { Slots } from './slots.js';
 
 /** Which ids to list. */
 export interface IdRange {

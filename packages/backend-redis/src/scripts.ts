@@ -2,6 +2,9 @@ import { createHash } from 'node:crypto';
 
 // No script has a `#!lua` line: with one, a full server would refuse even those that only read or delete.
 
+/** Caps what one script handles, since the server does nothing else meanwhile. */
+export const STEP = { rows: 1000, bytes: 2 ** 21 } as const;
+
 export interface Script {
   readonly source: string;
   readonly sha: string;
@@ -49,11 +52,15 @@ local function put(key, value, life)
   else redis.call('SET', key, value, 'PX', life) end
 end`;
 
-/** Sets strings: ARGV has all the values, then any lives. With ARGV[3] as NX, it gives the positions of taken keys. */
+/**
+ * Sets strings: ARGV has all the values, then any lives. It gives the positions of the keys that it left alone: those
+ * of another type, and with ARGV[3] as NX all that exist.
+ */
 export const WRITE: Script = guarded(`${PUT}
 local taken = {}
 for i = 2, #KEYS do
-  if ARGV[3] == 'NX' and redis.call('EXISTS', KEYS[i]) == 1 then taken[#taken + 1] = i - 2
+  local found = redis.call('TYPE', KEYS[i]).ok
+  if found ~= 'none' and (ARGV[3] == 'NX' or found ~= 'string') then taken[#taken + 1] = i - 2
   else put(KEYS[i], ARGV[i + 2], ARGV[i + 1 + #KEYS]) end
 end
 return taken`);
@@ -90,14 +97,20 @@ return skipped`);
 
 /**
  * Sets strings under the next row numbers. KEYS[3], if given, counts the rows that one load has added, and ARGV[3] is
- * how many of its rows come before these. Those that it has added already are passed over.
+ * how many of its rows come before these. Those that it has added already are passed over, and so is a number
+ * whose key another program has taken.
  */
 export const APPEND: Script = guarded(`
 local first, count = tonumber(ARGV[3]), #ARGV - 3
 local added = math.max(0, (KEYS[3] and tonumber(redis.call('GET', KEYS[3])) or 0) - first)
 if added >= count then return 0 end
 local before = redis.call('HINCRBY', KEYS[2], ARGV[1], count - added) - count
-for i = added + 1, count do redis.call('SET', string.format('%s:%d', ARGV[1], before + i), ARGV[i + 3]) end
+for i = added + 1, count do
+  while not redis.call('SET', string.format('%s:%d', ARGV[1], before + i), ARGV[i + 3], 'NX') do
+    redis.call('HINCRBY', KEYS[2], ARGV[1], 1)
+    before = before + 1
+  end
+end
 if KEYS[3] then redis.call('SET', KEYS[3], string.format('%d', first + count)) end
 return count`);
 
@@ -106,9 +119,13 @@ export const RENUMBER: Script = guarded(`
 if redis.call('HGET', KEYS[2], ARGV[1]) == ARGV[3] then redis.call('HDEL', KEYS[2], ARGV[1]) end
 return 1`);
 
+/** Deletes those keys that are strings, or of the type ARGV[3]. */
 export const DELETE: Script = guarded(`
 local count = 0
-for i = 2, #KEYS do count = count + redis.call('UNLINK', KEYS[i]) end
+for i = 2, #KEYS do
+  local found = redis.call('TYPE', KEYS[i]).ok
+  if found == 'string' or found == ARGV[3] then count = count + redis.call('UNLINK', KEYS[i]) end
+end
 return count`);
 
 /**
@@ -131,7 +148,8 @@ elseif new == 1 then
 else
   local kept = {}
   for i = old + 5, #ARGV, 2 do
-    redis.call('HSET', key, ARGV[i], ARGV[i + 1])
+    -- A field that is set loses its own expiry.
+    if redis.call('HGET', key, ARGV[i]) ~= ARGV[i + 1] then redis.call('HSET', key, ARGV[i], ARGV[i + 1]) end
     kept[ARGV[i]] = true
   end
   for i = 4, old + 2, 2 do if not kept[ARGV[i]] then redis.call('HDEL', key, ARGV[i]) end end

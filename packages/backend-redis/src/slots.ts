@@ -3,13 +3,11 @@ import { CollectionNotFoundError, ConcurrencyError } from '@kn/data';
 import { type Batch, type CollectionSchema, manifestOf } from '@kn/data/driver';
 import { readListing } from './catalog.js';
 import { refuseUnread } from './foreign-keys.js';
-import { CATALOG, ownKeys, type Territory } from './keyspace.js';
+import { CATALOG, ownKeys, type Stored, type Territory } from './keyspace.js';
 import type { Argument, Link } from './link.js';
-import { COMPARE_AND_SET, DELETE, READ, READ_STRING, type Script } from './scripts.js';
+import { removeRecords } from './removal.js';
+import { COMPARE_AND_SET, DELETE, READ, READ_STRING, type Script, STEP } from './scripts.js';
 import { settledListing } from './swap.js';
-
-/** What a key holds: a string, a hash as its names and values in turn, or `0` for any other type. */
-export type Stored = Buffer | Buffer[] | 0;
 
 /** What to put in a key: one item for a string, names and values in turn for a hash, and none to delete it. */
 export type Content = readonly Argument[];
@@ -21,9 +19,6 @@ export type Decision = (current: Stored | null) => { content: Content; lives?: r
 export function livesOf(expires: Batch['expires'] = []): Argument[] {
   return expires.map((end) => (end === null ? 'never' : Math.max(1, Math.ceil(end - Date.now()))));
 }
-
-/** Caps what one script handles, since the server does nothing else meanwhile. */
-export const STEP = { rows: 1000, bytes: 2 ** 21 } as const;
 
 const MAX_ATTEMPTS = 500;
 
@@ -40,6 +35,8 @@ export function* stepsOf(values: readonly string[]): Generator<[start: number, e
 /** The keys of one collection. Every use checks, in the same script, that it has not been dropped or replaced. */
 export class Slots implements Territory {
   readonly name: string;
+  /** As the catalog has it. Undefined for the keys of another program. */
+  readonly #stored: CollectionSchema | undefined;
   readonly #manifest: string | undefined;
   /** The collection's entry when it was last seen. */
   #entry: string | undefined;
@@ -52,9 +49,8 @@ export class Slots implements Territory {
     readonly foreign: boolean,
   ) {
     this.name = schema.name;
-    this.#manifest = foreign
-      ? undefined
-      : JSON.stringify(manifestOf(schema.keyAssumed ? { ...schema, key: [] } : schema));
+    if (!foreign) this.#stored = schema.keyAssumed ? { ...schema, key: [] } : schema;
+    this.#manifest = this.#stored && JSON.stringify(manifestOf(this.#stored));
   }
 
   /** The current entry. A long read passes it back, so that it never joins old records to new ones. */
@@ -106,15 +102,16 @@ export class Slots implements Territory {
     return values.map((value) => (typeof value === 'object' ? (value as Stored | null) : 0));
   }
 
-  async delete(keys: readonly Argument[], pinned?: string): Promise<number> {
-    return Number(await this.run(DELETE, keys, [], pinned));
+  async delete(keys: readonly Argument[]): Promise<number> {
+    return Number(await this.run(DELETE, keys, [this.foreign ? 'hash' : '']));
   }
 
   async clear(): Promise<number> {
     const pinned = await this.pin();
-    if (this.foreign) await refuseUnread(this.link, this.name, 'clear');
-    let count = 0;
-    for await (const keys of this.keys(pinned)) count += await this.delete(keys, pinned);
+    if (this.foreign) await refuseUnread(this.link, this, 'clear');
+    const count = await removeRecords(this.link, this, pinned, this.#stored);
+    if (count === undefined) throw this.#interrupted();
+    await this.confirm(pinned);
     return count;
   }
 

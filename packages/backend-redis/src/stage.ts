@@ -14,7 +14,8 @@ import { decoderOf, encoderOf } from './codec.js';
 import { refuseUnread } from './foreign-keys.js';
 import { escapeId, stageKey } from './keyspace.js';
 import type { Link } from './link.js';
-import { STEP, stepsOf } from './slots.js';
+import { STEP } from './scripts.js';
+import { stepsOf } from './slots.js';
 import { STAGE } from './stage-scripts.js';
 import { type Handover, lostStage, settledListing } from './swap.js';
 import { refuseIncomplete, settleTaken } from './write-result.js';
@@ -92,8 +93,9 @@ export class Stage implements Sink {
       );
     }
     const clear = !exists ? undefined : before.entry ? 'own' : 'foreign';
-    if (clear === 'foreign') await refuseUnread(this.link, name, 'replace');
+    if (clear) await refuseUnread(this.link, { name, foreign: clear === 'foreign' }, 'replace');
     const step = Math.min(STEP.rows, Math.ceil((4 * STEP.bytes) / this.#largest));
-    return { name, before, after: { ...this.entry, swap: { clear, rows: this.#rows, step } } };
+    const swap = { clear, old: before.entry?.manifest, created: !exists, rows: this.#rows, step } as const;
+    return { name, before, after: { ...this.entry, swap } };
   }
 }

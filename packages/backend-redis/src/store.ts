@@ -3,6 +3,7 @@ import {
   type CollectionEntry,
   type CollectionSchema,
   DEFAULT_SCAN,
+  extrasOf,
   keyPartitioning,
   type Load,
   type LoadRequest,
@@ -17,6 +18,7 @@ import {
   type StoreDriver,
 } from '@kn/data/driver';
 import { newEntry, readListing, schemaOfEntry } from './catalog.js';
+import { checkLoad, EXPIRY, hasExpiry } from './check-load.js';
 import { foreignNames, refuseUnread } from './foreign-keys.js';
 import { foreignSchema, ID, isForeign } from './foreign-values.js';
 import { KeyedCollection } from './keyed-collection.js';
@@ -65,7 +67,9 @@ export class RedisStore implements StoreDriver {
     return latest.entry ? schemaOfEntry(name, latest.entry) : foreign;
   }
 
-  async survey(schema: CollectionSchema, _notes: Notes, signal?: AbortSignal): Promise<CollectionSchema> {
+  async survey(given: CollectionSchema, _notes: Notes, signal?: AbortSignal): Promise<CollectionSchema> {
+    const expires = await hasExpiry(this.#link, { name: given.name, foreign: isForeign(given) });
+    const schema = expires ? { ...given, ...extrasOf([EXPIRY]) } : given;
     if (!isForeign(schema)) return schema;
     const survey = new RecordSurvey();
     const batches = this.collection(schema).scan({ ...DEFAULT_SCAN, signal, reject: () => undefined });
@@ -90,8 +94,8 @@ export class RedisStore implements StoreDriver {
   /** A swap for nothing, so that a drop which is cut short leaves no half of a collection to be read. */
   async drop(name: string): Promise<void> {
     const before = await settledListing(this.#link, name);
-    if (!before.entry) await refuseUnread(this.#link, name, 'drop');
-    const swap = { clear: before.entry ? 'own' : 'foreign', rows: 0, step: 1 } as const;
+    if (!before.entry) await refuseUnread(this.#link, { name, foreign: true }, 'drop');
+    const swap = { clear: before.entry ? 'own' : 'foreign', old: before.entry?.manifest, rows: 0, step: 1 } as const;
     await commitSwaps(this.#link, [{ name, before, after: { ...newEntry(undefined), swap } }]);
     await settledListing(this.#link, name);
   }
@@ -99,6 +103,10 @@ export class RedisStore implements StoreDriver {
   async identify(name: string): Promise<string> {
     const server = (await this.#link.info('server')).get('run_id');
     return `${server ? `redis:${server}/${this.#link.settings.db}` : this.location}#${name}`;
+  }
+
+  checkLoad(requests: readonly LoadRequest[], notes: Notes): Promise<void> {
+    return checkLoad(this.#link, requests, notes);
   }
 
   load(requests: readonly LoadRequest[], notes: Notes, run?: LoadRun): Promise<Load> {

@@ -1,9 +1,9 @@
 import { setTimeout } from 'node:timers/promises';
 import { ConcurrencyError, DatabaseOperationError } from '@kn/data';
 import { type Entry, type Listing, readListing, type Swap, schemaOfEntry } from './catalog.js';
-import { CATALOG, ownKeys, ROW_NUMBERS, stageKey } from './keyspace.js';
+import { CATALOG, ROW_NUMBERS, stageKey } from './keyspace.js';
 import type { Link } from './link.js';
-import { DELETE } from './scripts.js';
+import { removeRecords } from './removal.js';
 import { ADVANCE, COMMIT, UNSTAGE } from './stage-scripts.js';
 
 // Records keep plain keys, `users:42`, so a replacement has to rewrite them all, and one script that did so would
@@ -49,20 +49,25 @@ async function advance(
   text: string,
   { swap, ...entry }: Entry & { swap: Swap },
 ): Promise<void> {
-  const { clear, ...rest } = swap;
+  const { clear, old, ...rest } = swap;
   const become = (next: Entry | undefined, lastRow: number | ''): Promise<unknown> =>
     link.run(ADVANCE, [CATALOG, ROW_NUMBERS], [name, text, next ? JSON.stringify(next) : '', lastRow]);
   if (clear) {
-    for await (const keys of ownKeys(link, { name, foreign: clear === 'foreign' })) {
-      if ((await link.run(DELETE, [CATALOG, ...keys], [name, text])) === null) return;
-    }
-    await become({ ...entry, swap: rest }, '');
+    const schema = schemaOfEntry(name, { ...entry, manifest: old });
+    if ((await removeRecords(link, { name, foreign: clear === 'foreign' }, text, schema)) !== undefined)
+      await become({ ...entry, swap: rest }, '');
     return;
   }
   const stage = [CATALOG, stageKey(entry.token)];
   for (let cursor = '0', left = swap.rows; left > 0; ) {
-    const reply = await link.run<[Buffer, number] | null>(UNSTAGE, stage, [name, text, cursor, swap.step]);
+    const args = [name, text, cursor, swap.step, swap.created ? 'create' : 'replace'];
+    const reply = await link.run<[Buffer, number, Buffer?] | null>(UNSTAGE, stage, args);
     if (reply === null) return;
+    if (reply[2]) {
+      throw new ConcurrencyError(
+        `Someone else has made the key ${JSON.stringify(String(reply[2]))} in ${link.location}, where a loaded row of "${name}" belongs. Both are kept. Rename or delete that key, and use the collection again.`,
+      );
+    }
     [cursor, left] = [String(reply[0]), Number(reply[1])];
   }
   await become(entry.manifest && entry, schemaOfEntry(name, entry)?.key.length === 0 ? swap.rows : '');

@@ -1,5 +1,6 @@
 // `@kn/data/internal`: what only kn's own packages need, such as a way behind `Database` and `Query`. It may change in any release.
 export { parseAddress } from './backends/address.js';
+export { refuseParameters, withAddress } from './backends/address-parts.js';
 export { backendByName, backendOf } from './backends/resolve.js';
 export {
   BETWEEN_CELLS,
