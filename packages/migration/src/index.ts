@@ -28,6 +28,7 @@ export {
 export { loadSchema, loadTransform } from './scripts/load-module.js';
 export type { Place } from './source/endpoint.js';
 export { type CollectionDescription, type Inspection, type InspectOptions, inspect } from './source/inspect.js';
+export type { NotCarried } from './source/notebook.js';
 export { type ReadTableOptions, readTable, type Table } from './source/read.js';
 export { type InvalidRecord, type ValidateOptions, type ValidationReport, validate } from './source/validate.js';
 export { DataTransformer, type DataTransformerOptions } from './transform/data-transformer.js';

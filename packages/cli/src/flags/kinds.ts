@@ -53,6 +53,19 @@ export const SIZE: Kind<number> = {
   forms: [{ type: 'integer', minimum: 1 }],
 };
 
+/** A count, or a share. */
+export const LIMIT: Kind<number | `${number}%`> = {
+  parse(text) {
+    if (/^\d{1,15}$/.test(text)) return Number(text);
+    if (/^(?:100|\d\d?(?:\.\d+)?)%$/.test(text)) return text as `${number}%`;
+    throw new InvalidArgumentError('Give a whole number, or a share such as 10%.');
+  },
+  forms: [
+    { type: 'integer', minimum: 0 },
+    { type: 'string', pattern: '^(100|\\d\\d?(\\.\\d+)?)%$' },
+  ],
+};
+
 export const DURATION: Kind<number> = {
   parse: durationMs,
   forms: [{ type: 'string', pattern: '^(\\d+(\\.\\d+)? ?(ms|min|[smhdw]))+$' }],

@@ -1,6 +1,6 @@
 import { FILE_FLAGS, FILE_FORMAT, FILE_HEADING } from './files.js';
 import { type Flags, flag, toggle, type ValuesOf } from './flag.js';
-import { ADDRESS, COUNT, DURATION, FILTER, NAMES, oneOf, PAIRS, SIZE, TEXT } from './kinds.js';
+import { ADDRESS, COUNT, DURATION, FILTER, LIMIT, NAMES, oneOf, PAIRS, SIZE, TEXT } from './kinds.js';
 
 const BASICS = {
   mode: flag(
@@ -41,6 +41,7 @@ const REPEATING = {
   cursor: flag('field', TEXT, 'move only what is new or changed since the last run, by upsert'),
   lookback: flag('duration', DURATION, 'with a cursor, read this much again, such as 5m'),
   deleteMissing: toggle('delete records that the source no longer has'),
+  maxDeletes: flag('n', LIMIT, 'refuse to delete more of a collection: a count, or a share such as 10%'),
   verify: toggle('afterwards, read both sides again and compare them'),
   retries: flag('n', COUNT, 'after a transient fault (default: 6)'),
   batchSize: flag('n', SIZE, 'records in a batch (default: tuned as it goes)'),

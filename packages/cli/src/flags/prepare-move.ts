@@ -2,7 +2,7 @@ import type { MoveOptions, MoveReport } from '@kn/migration';
 import { FILE_FLAGS, sourceConfig, targetConfig } from './files.js';
 import type { MoveFlags } from './move.js';
 
-export interface MoveHooks extends Pick<MoveOptions, 'signal' | 'onWarning' | 'onProgress'> {
+export interface MoveHooks extends Pick<MoveOptions, 'signal' | 'onWarning' | 'onNotCarried' | 'onProgress'> {
   onWaiting(queue: string): void;
 }
 

@@ -6,7 +6,8 @@ export const EXIT = { ok: 0, failed: 1, usage: 2, flawed: 3, interrupted: 130 } 
 
 const USAGE_CODES: readonly unknown[] = ['CONFIGURATION', 'QUERY', 'BACKEND_NOT_FOUND'];
 
-export const isFlawed = (report: MoveReport): boolean => report.rejected > 0 || report.verification?.equal === false;
+export const isFlawed = (report: MoveReport): boolean =>
+  report.rejected > 0 || report.unreadable.length > 0 || report.verification?.equal === false;
 
 /** Prints a failure in a sentence or two, and sets the exit code. All text passes through `hide` first. */
 export function reportFailure(error: unknown, debug: boolean, hide: (text: string) => string = (text) => text): void {

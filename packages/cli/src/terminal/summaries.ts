@@ -1,4 +1,5 @@
 import type { Difference, DiffReport, MoveReport } from '@kn/migration';
+import { notCarriedLines } from './not-carried.js';
 import { renderTable } from './table.js';
 import { counted, duration, grouped, printable } from './text.js';
 
@@ -21,13 +22,15 @@ export function diffSummary({ equal, same, missing, extra, changed, collections 
   return `${lone.join('')}${grouped(missing)} missing, ${grouped(extra)} extra, ${grouped(changed)} changed, ${grouped(same)} the same.\n`;
 }
 
-function verificationLines(verification: DiffReport): string {
+function verificationLines(verification: DiffReport, notCarried: number): string {
   const which = (difference: Difference): string =>
     difference.kind === 'changed' ? ` (${difference.fields.map(({ field }) => field).join(', ')})` : '';
   const shown = verification.differences
     .slice(0, SHOWN_ERRORS)
     .map((one) => `  ${printable(`${one.kind}: ${one.collection} ${one.id ?? 'a record'}${which(one)}`)}\n`);
-  return `${verification.equal ? 'Verified' : 'Verification failed'}: ${diffSummary(verification).replace(/^No/, 'no')}${shown.join('')}`;
+  const verdict = `${verification.equal ? 'Verified' : 'Verification failed'}: ${diffSummary(verification).replace(/^No/, 'no')}`;
+  const others = `${counted(notCarried, 'other thing')} ${notCarried === 1 ? 'was' : 'were'} not carried`;
+  return `${verdict}${shown.join('')}That covers rows only; ${others}.\n`;
 }
 
 export function moveSummary(report: MoveReport, rejectsFile: string | undefined): string {
@@ -43,7 +46,7 @@ export function moveSummary(report: MoveReport, rejectsFile: string | undefined)
       : '';
   const deleted = collections.reduce((sum, one) => sum + (one.deleted ?? 0), 0);
   const others = Object.entries({ skipped, rejected, deleted }).flatMap(([word, count]) =>
-    count > 0 ? `, ${grouped(count)} ${word}` : [],
+    count > 0 ? `, ${grouped(count)} ${word === 'deleted' && report.dryRun ? 'would be deleted' : word}` : [],
   );
   const into =
     collections.length === 1
@@ -58,7 +61,8 @@ export function moveSummary(report: MoveReport, rejectsFile: string | undefined)
     rejected > SHOWN_ERRORS && rejectsFile === undefined
       ? 'To keep every rejected record with its reason, use --rejects FILE.\n'
       : '',
-    verification ? verificationLines(verification) : '',
+    notCarriedLines(report.notCarried),
+    verification ? verificationLines(verification, report.notCarried.length) : '',
   ];
   return table + lines.join('');
 }

@@ -22,6 +22,8 @@ export async function watchMove(
         clear();
         warn(hide(warning));
       },
+      // The summary groups them, so only the losses that matter most are warned of one by one.
+      onNotCarried: () => undefined,
       onWaiting(queue) {
         clear();
         process.stderr.write(`Waiting for a worker. Start one with: kn worker --queue ${printable(hide(queue))}\n`);

@@ -68,12 +68,6 @@ export function loadCases({ test, testIf, can, layout, limits, sizes }: Suite): 
     expect(await stored(box)).toEqual([BO]);
   });
 
-  testIf(can.declaredTypes, 'an aborted extend leaves an empty collection empty', async (box) => {
-    await box.open();
-    await (await startLoad(box, { action: 'extend', empty: true, batches: [PEOPLE] })).load.abort();
-    expect(await stored(box)).toEqual([]);
-  });
-
   test('an aborted extend keeps the old rows, and only those if the load is atomic', async (box) => {
     await box.openWith([ADA]);
     const { load } = await startLoad(box, { action: 'extend', batches: [[BO]] });

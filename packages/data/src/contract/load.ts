@@ -6,7 +6,7 @@ import type { RowEditor } from './row-editor.js';
 import type { Key, WriteMode, WriteResult } from './write.js';
 
 /** What sort of thing was not carried. */
-export interface Loss extends Pick<Extra, 'kind' | 'rule'> {
+export interface Loss extends Pick<Extra, 'kind' | 'rule' | 'data'> {
   /** It is the target's own, and goes because its collection is replaced. */
   readonly dropped?: boolean;
 }

@@ -1,12 +1,10 @@
 import type { StoreDriver } from '../contract/driver.js';
 import type { Load, LoadRequest } from '../contract/load.js';
 import { UnsupportedError } from '../errors/errors.js';
-import { run } from '../flow/steps.js';
-import { clearRows } from './clear.js';
 
 /**
  * A load through a driver's ordinary writes. With transactions it is all or nothing. Without them, an abort
- * drops or empties what started out absent or empty, and `replace` is refused, since it could not be undone.
+ * drops what started out absent, and `replace` is refused, since it could not be undone.
  */
 export async function directLoad(store: StoreDriver, requests: readonly LoadRequest[]): Promise<Load> {
   if (!store.begin && requests.some(({ action }) => action === 'replace')) {
@@ -28,10 +26,7 @@ export async function directLoad(store: StoreDriver, requests: readonly LoadRequ
     commit: () => transaction?.commit(),
     async abort() {
       if (transaction) return transaction.rollback();
-      for (const { schema, action, empty } of opened) {
-        if (action === 'create') await driver.drop(schema.name);
-        else if (empty) await run(clearRows(driver.collection(schema), schema));
-      }
+      for (const { schema, action } of opened) if (action === 'create') await driver.drop(schema.name);
     },
   };
 }

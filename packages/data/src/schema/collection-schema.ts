@@ -8,6 +8,8 @@ export interface Index {
   readonly name: string;
   readonly fields: readonly { readonly name: string; readonly descending?: boolean }[];
   readonly unique: boolean;
+  /** False for a unique index that no constraint declares, in an engine that tells the two apart. */
+  readonly constraint?: boolean;
 }
 
 export type ReferentialAction = 'no action' | 'restrict' | 'cascade' | 'set null' | 'set default';

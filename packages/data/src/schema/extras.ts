@@ -6,6 +6,8 @@ export interface Extra {
   readonly what: string;
   /** It decides which rows may be stored or seen, as a check, a unique index or a policy does. */
   readonly rule?: boolean;
+  /** It is part of the records, so its loss is worth a warning whatever the target. */
+  readonly data?: boolean;
   /** The engine's own text of it. Two extras are the same if their `what` and `definition` are. */
   readonly definition?: string;
 }

@@ -1,5 +1,5 @@
 import { type BackendConfig, ConfigurationError, Query } from '@kn/data';
-import { type CollectionSchema, checkOptions, fieldNamed, select, suggest } from '@kn/data/driver';
+import { type CollectionSchema, checkOptions, fieldNamed, type Notes, select, suggest } from '@kn/data/driver';
 import { bindQuery, partsOf, refsOf } from '@kn/data/internal';
 import { keyOf } from '../shape/options.js';
 import type { Place } from '../source/endpoint.js';
@@ -52,9 +52,14 @@ function checkFieldNames({ select: only = [], exclude = [] }: DiffOptions, schem
 }
 
 /** Which collections to compare with which. A name on one side stands for both, unless the other has its own. */
-async function pairsOf(a: Opened, b: Opened): Promise<[string | undefined, string | undefined][]> {
+async function pairsOf(a: Opened, b: Opened, notes: Notes): Promise<[string | undefined, string | undefined][]> {
   const [one, other] = [a.endpoint.collection, b.endpoint.collection];
-  const [inA, inB] = [(await namesIn(a.endpoint, a.driver)).names, (await namesIn(b.endpoint, b.driver)).names];
+  const [first, second] = [await namesIn(a.endpoint, a.driver), await namesIn(b.endpoint, b.driver)];
+  const unreadable = [...first.unreadable, ...second.unreadable];
+  for (const entry of unreadable)
+    notes.warn(entry.name, `It cannot be read, so it is not compared: ${entry.unreadable}.`);
+  const readable = (name: string): boolean => !unreadable.some((entry) => entry.name === name);
+  const [inA, inB] = [first.names.filter(readable), second.names.filter(readable)];
   const sole = (names: readonly string[]): string | undefined => (names.length === 1 ? names[0] : undefined);
   if (one !== undefined || other !== undefined) return [[one ?? sole(inA) ?? other, other ?? sole(inB) ?? one]];
   const pairs: [string | undefined, string | undefined][] = [];
@@ -81,7 +86,7 @@ async function compareStores(a: Opened, b: Opened, options: DiffOptions): Promis
     return { schema, batches: () => select(driver.collection(schema), selection, { ...BULK_SCAN, signal }) };
   };
   const pairs: { first?: string; second?: string; sides: { a: Side; b: Side } }[] = [];
-  for (const [first, second] of await pairsOf(a, b))
+  for (const [first, second] of await pairsOf(a, b, notebook))
     pairs.push({ first, second, sides: { a: await sideOf(a, first), b: await sideOf(b, second) } });
   checkFieldNames(
     options,

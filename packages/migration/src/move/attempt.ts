@@ -1,18 +1,20 @@
 import { KnError, MigrationError } from '@kn/data';
+import { carryHistories } from '../evolution/history/carry.js';
 import { placeOf } from '../resume/fingerprint.js';
 import { Journal } from '../resume/journal.js';
 import type { Feed } from '../shape/feed.js';
 import type { Opened } from '../source/reading.js';
-import { deleteMissing, verifyLegs } from './aftermath.js';
 import type { Executing, Move } from './context.js';
 import { Execution } from './execution.js';
 import { Feeds } from './feeds.js';
+import { MissingRows } from './missing-rows.js';
 import { holdsRows, type Leg, planLegs } from './plan.js';
 import { MoveError, type MoveReport } from './report.js';
 import { type Naming, namingsOf } from './routes.js';
 import { rehearse, type Work } from './stage.js';
 import { Staging } from './staging.js';
 import { Tally } from './tally.js';
+import { verifyLegs } from './verify.js';
 
 /** One try at a move, from one snapshot of the source. */
 export class Attempt {
@@ -24,6 +26,8 @@ export class Attempt {
   readonly unanswered: Attempt | undefined;
   readonly #feeds: Feeds;
   readonly #staging: Staging;
+  readonly #missing: MissingRows | undefined;
+  readonly #reread = (feed: Feed): Promise<Feed> => this.#feeds.reread(feed);
 
   constructor(move: Move, source: Opened, before: Attempt | undefined) {
     this.#move = move;
@@ -32,22 +36,22 @@ export class Attempt {
     this.tally = new Tally(move.settings, move.notebook, move.rejects, move.started);
     this.#feeds = new Feeds(move, source, this.tally);
     this.#staging = new Staging(source.driver, move.target.driver, this.#feeds, this.tally);
+    this.#missing = move.settings.deleteMissing ? new MissingRows(move.target.driver, move.settings) : undefined;
   }
 
   async #verify(legs: readonly Leg[]): Promise<MoveReport['verification']> {
     const feeds: Feed[] = [];
-    for (const { feed } of legs)
-      feeds.push(feed.repeatable || this.#feeds.cursorOf(feed) ? await this.#feeds.reopen(feed, true) : feed);
+    for (const { feed } of legs) feeds.push(await this.#feeds.reread(feed));
     return verifyLegs(legs, feeds, this.#move.target.driver, this.#move.settings);
   }
 
   /** In create mode a target that holds rows is refused, unless they are this move's and only its report was lost. */
   async #isDoneAlready(legs: readonly Leg[]): Promise<boolean> {
     const { target, settings } = this.#move;
-    for (const { request } of legs) {
-      if (!request.empty || !(await holdsRows(target.driver, request.schema))) continue;
+    for (const { request, empty } of legs) {
+      if (!empty || !(await holdsRows(target.driver, request.schema))) continue;
       const suspected = settings.resume || this.unanswered;
-      const proof = suspected && legs.every((leg) => leg.request.empty) ? await this.#verify(legs) : undefined;
+      const proof = suspected && legs.every((leg) => leg.empty) ? await this.#verify(legs) : undefined;
       for (const [index, { same }] of proof?.collections.entries() ?? []) {
         Object.assign(this.tally.account((legs[index] as Leg).feed.source.name), { read: same, written: same });
       }
@@ -95,7 +99,17 @@ export class Attempt {
     const { target, settings, notebook, rejects } = this.#move;
     const saved = journal.previous?.finished === false ? journal.previous : undefined;
     const stages = await this.#staging.stagesOf(legs, settings.dryRun ? undefined : saved?.legs);
-    const work: Work = { stages, target: target.driver, settings, journal, tally: this.tally, notebook, rejects };
+    const work: Work = {
+      stages,
+      target: target.driver,
+      settings,
+      journal,
+      tally: this.tally,
+      notebook,
+      rejects,
+      missing: this.#missing,
+      reread: this.#reread,
+    };
     await this.#estimate(legs);
     if (settings.dryRun) return rehearse(work);
     if (settings.twoPhase && !saved) await this.#checkEverything(work);
@@ -112,6 +126,19 @@ export class Attempt {
     }
   }
 
+  async #finishDeletes(legs: readonly Leg[]): Promise<void> {
+    const missing = this.#missing;
+    if (!missing) return;
+    await missing.finish();
+    // Deletes that were committed without an answer are not found again.
+    const earlier = this.unanswered ? this.unanswered.#missing?.deleted : undefined;
+    for (const leg of legs) {
+      const { name } = leg.feed.source;
+      const deleted = missing.deleted?.get(name) ?? earlier?.get(name) ?? 0;
+      this.tally.account(name).deleted = this.#move.settings.dryRun ? missing.countOf(leg) : deleted;
+    }
+  }
+
   async #carryOut(namings: readonly Naming[], journal: Journal): Promise<MoveReport> {
     const { target, settings, notebook, rejects } = this.#move;
     const { tally } = this;
@@ -121,26 +148,30 @@ export class Attempt {
       !journal.underway && (previous?.id === journal.runId || this.unanswered?.execution?.phase === 'committed');
     if (!previous?.finished && !landed) rejects?.rewind(previous?.rejectsBytes ?? 0);
     if (settings.twoPhase && !previous) tally.maxErrors = Infinity;
-    const legs = await planLegs(await this.#feeds.routes(namings, journal), target.driver, settings, notebook);
+    const planning = { target: target.driver, settings, notebook, reread: this.#reread };
+    const legs = await planLegs(await this.#feeds.routes(namings, journal), planning);
     if (previous && !previous.finished) tally.resumed = tally.report().read;
-    const done =
-      !journal.underway &&
-      (landed
-        ? this.#adopt(this.unanswered ?? this)
-        : (previous && (await this.#staging.isRepeat(legs, previous.legs))) || (await this.#isDoneAlready(legs)));
-    if (done && !this.unanswered) tally.resumed = tally.report().read;
-    if (!done && legs.length > 0) await this.#execute(legs, journal);
-    for (const leg of settings.deleteMissing && !settings.dryRun ? legs : []) {
-      let unreadable = false;
-      const feed = await this.#feeds.reopen(leg.feed, false, () => (unreadable = true));
-      tally.account(feed.source.name).deleted = await deleteMissing(
-        leg,
-        feed,
-        target.driver,
-        settings,
-        () => unreadable,
-      );
-    }
+    await this.#missing?.find(legs, (feed, onUnreadable) => this.#feeds.reopen(feed, false, onUnreadable));
+    const commitSent = (): boolean =>
+      this.unanswered !== undefined || (this.execution?.phase ?? 'writing') !== 'writing';
+    const carrying = {
+      source: this.#source.driver,
+      target: target.driver,
+      collections: legs,
+      settings,
+      notes: notebook,
+      commitSent,
+    };
+    await carryHistories(carrying, async () => {
+      const done =
+        !journal.underway &&
+        (landed
+          ? this.#adopt(this.unanswered ?? this)
+          : (previous && (await this.#staging.isRepeat(legs, previous.legs))) || (await this.#isDoneAlready(legs)));
+      if (done && !this.unanswered) tally.resumed = tally.report().read;
+      if (!done && legs.length > 0) await this.#execute(legs, journal);
+    });
+    await this.#finishDeletes(legs);
     const verification = settings.verify && !settings.dryRun ? await this.#verify(legs) : undefined;
     tally.total &&= tally.report().read;
     tally.progress(legs.at(-1)?.feed.source.name ?? '', true);
@@ -152,7 +183,8 @@ export class Attempt {
     if (settings.cursor !== undefined && !target.driver.changeState) {
       notebook.say(`${target.driver.location} cannot keep a cursor, so every run reads all records.`);
     }
-    const namings = await namingsOf(this.#source, target, notebook);
+    const { namings, unreadable } = await namingsOf(this.#source, target, notebook);
+    this.tally.unreadable = unreadable;
     const source = `${placeOf(this.#source.endpoint.driver)}${this.#source.endpoint.collection === undefined ? '' : `#${namings[0]?.from}`}`;
     const journal = await Journal.open({
       target: target.driver,
@@ -167,6 +199,7 @@ export class Attempt {
     } finally {
       journal.close();
       this.#feeds.close();
+      this.#missing?.close();
     }
   }
 }

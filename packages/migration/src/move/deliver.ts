@@ -28,7 +28,7 @@ export async function deliver(
 ): Promise<Delivery> {
   const key = request.distinct ? [] : request.schema.key;
   const write = async (part: Batch, positions?: readonly number[]): Promise<WriteResult> => {
-    const result = await run(writeDistinct(part, key, (round) => sink.write(round)));
+    const result = await run(writeDistinct(part, key, (round) => sink.write(round), request.mode));
     for (const { position, error } of result.rejected) {
       const row = positions?.[position] ?? position;
       if (!failures.has(origins?.[row] ?? row)) failures.set(origins?.[row] ?? row, error);

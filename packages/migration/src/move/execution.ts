@@ -1,6 +1,6 @@
 import { DatabaseConnectionError, KnError } from '@kn/data';
-import { COPY_TEXT, directLoad, type Load, run, type Sink } from '@kn/data/driver';
-import { clearRows, MARKED_ROWS } from '@kn/data/internal';
+import { COPY_TEXT, directLoad, type Load, type Sink } from '@kn/data/driver';
+import { MARKED_ROWS } from '@kn/data/internal';
 import { Displaced } from '../resume/journal.js';
 import { Digest } from '../resume/position.js';
 import type { MoveState, RunState } from '../resume/state.js';
@@ -10,8 +10,10 @@ import { type Overlap, passesThrough, pump } from './pump.js';
 import { MoveError } from './report.js';
 import { remaining, type Stage, type Work } from './stage.js';
 import { forgivingReplay, UndoLog, withoutStored } from './stored-rows.js';
+import { takeBack } from './take-back.js';
+import { WaitingRows } from './waiting-rows.js';
 
-const addsToStored = ({ leg }: Stage): boolean => leg.request.action === 'extend' && !leg.request.empty;
+const addsToStored = ({ leg }: Stage): boolean => leg.request.action === 'extend' && !leg.empty;
 
 /**
  * The writing of one attempt: the load, its checkpoints, and what is left when it fails. A load that commits the
@@ -24,6 +26,7 @@ export class Execution {
   advanced = false;
   readonly #work: Work;
   readonly #undo = new UndoLog();
+  readonly #waiting: WaitingRows;
   readonly #overlap: Overlap = { uncounted: false, allowed: () => !this.#resumable || !this.#isDue() };
   #load: Load | undefined;
   #wrote = false;
@@ -32,6 +35,7 @@ export class Execution {
 
   constructor(work: Work) {
     this.#work = work;
+    this.#waiting = new WaitingRows(work.tally);
   }
 
   get #resumable(): boolean {
@@ -64,7 +68,7 @@ export class Execution {
   }
 
   async #checkpoint(load: Load): Promise<void> {
-    if (!this.#resumable || this.#overlap.uncounted) return;
+    if (!this.#resumable || this.#overlap.uncounted || this.#waiting.count > 0) return;
     const started = performance.now();
     await this.#work.journal.checkpoint(load, this.#stateOf(false));
     this.#checkpointed = performance.now();
@@ -116,9 +120,26 @@ export class Execution {
       if (load.record && this.#isDue()) await this.#checkpoint(load);
     };
     const overlap = load.record && this.#overlap;
-    await pump({ leg, sink, pieces, first: state.rows, settings, tally, sift, onWriting, onWritten, overlap });
+    const syncs = settings.deleteMissing || settings.cursor !== undefined;
+    const postpone =
+      load.editor && syncs && action === 'extend' ? this.#waiting.take.bind(this.#waiting, leg) : undefined;
+    await pump({
+      leg,
+      sink,
+      pieces,
+      first: state.rows,
+      settings,
+      tally,
+      sift,
+      postpone,
+      onWriting,
+      onWritten,
+      overlap,
+    });
     await sink.finish?.();
     state.done = true;
+    // An empty collection has no batch after which one would come.
+    if (load.record && state.rows === 0 && this.#isDue()) await this.#checkpoint(load);
   }
 
   /** A finished run is remembered only where running it again would load its rows twice, and nothing else would tell. */
@@ -148,11 +169,28 @@ export class Execution {
     return journal.previous?.finished === false && !this.advanced;
   }
 
+  async #takeBack(load: Load, error: unknown): Promise<void> {
+    const { stages, target, journal, reread } = this.#work;
+    const checkpointed = new Map(journal.checkpointed.map((state) => [state.account.name, state]));
+    const written = stages
+      .filter(({ leg }) => leg.empty)
+      .map(({ leg, state }) => {
+        const stored = load.record ? checkpointed.get(state.account.name) : { ...state, rows: state.reached };
+        // A batch that failed as a whole may have been stored in part, and is in no count.
+        const unsure = load.record || error instanceof MoveError ? 0 : state.reached - state.rows;
+        return { leg, sourceRows: stored?.rows ?? 0, count: (stored?.account.written ?? 0) + unsure };
+      });
+    const left = await takeBack(target, written, reread);
+    if (KnError.is(error)) error.message += left;
+  }
+
   async #fail(load: Load, error: unknown): Promise<void> {
-    const { stages, target, settings, journal } = this.#work;
+    const { settings, journal } = this.#work;
     if (!journal.underway) {
-      if (this.phase !== 'committed') await load.abort();
-      if (this.phase !== 'committed') await this.#undo.undo();
+      if (this.phase === 'committed') return;
+      await load.abort();
+      await this.#undo.undo();
+      if (!load.atomic && !settings.rollback) await this.#takeBack(load, error);
       return;
     }
     // A stop that was asked for comes between batches, so nothing that was written need be lost.
@@ -162,13 +200,12 @@ export class Execution {
     if (this.#isKept(error)) return journal.letGo();
     await journal.abandon(async () => {
       if (!load.record) await load.abort();
-      for (const { schema, empty } of stages.map(({ leg }) => leg.request).reverse())
-        if (empty) await run(clearRows(target.collection(schema), schema));
+      await this.#takeBack(load, error);
     });
   }
 
   async run(): Promise<void> {
-    const { stages, target, settings, journal, notebook } = this.#work;
+    const { stages, target, settings, journal, notebook, missing } = this.#work;
     const requests = stages.map(({ leg }) => leg.request);
     await journal.forgetFinished();
     const load = await (target.load?.(requests, notebook, { id: journal.runId, stateName: journal.name }) ??
@@ -181,11 +218,12 @@ export class Execution {
     };
     try {
       // The record is claimed at once where a rival could otherwise not tell that the target is taken.
-      if (!load.record || journal.underway || requests.some(({ empty }) => empty)) await this.#checkpoint(load);
+      if (!load.record || journal.underway || stages.some(({ leg }) => leg.empty)) await this.#checkpoint(load);
       for (const stage of stages) await this.#write(load, stage);
       settings.signal?.throwIfAborted();
       // What follows may be long, or happen in steps, and an attempt after it must know that all rows were written.
       if (journal.underway) await this.#checkpoint(load);
+      if (load.editor) await this.#waiting.settle(load.editor, missing);
       await journal.finish(load, (state) => this.#finalState(state), commit);
     } catch (error) {
       // The first failure is the one to report. What a second leaves behind, the next move names.
@@ -193,6 +231,7 @@ export class Execution {
       throw error;
     } finally {
       this.#undo.close();
+      this.#waiting.close();
     }
   }
 }

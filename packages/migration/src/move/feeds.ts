@@ -1,3 +1,4 @@
+import { MigrationError } from '@kn/data';
 import type { CollectionSchema } from '@kn/data/driver';
 import { bindQuery } from '@kn/data/internal';
 import { Cursor } from '../resume/cursor.js';
@@ -61,11 +62,14 @@ export class Feeds {
         ? undefined
         : new Cursor(placeOf(this.#source.endpoint.driver), source, settings, filled ? journal.saved : undefined);
     Object.assign(this.#tally.account(source.name), saved?.account);
+    const tables = stored?.layout === 'native' && (settings.layout ?? source.layout) === 'native';
+    // A checkpoint with no hash of the columns is of a replace that read its source with no regard to them.
+    const keepsColumns = target.driver.relational && tables && (!saved || saved.columns !== undefined);
     const feed = await this.#openFeed({
       driver: this.#source.driver,
       source,
       options: settings,
-      stored: settings.mode === 'replace' ? undefined : stored,
+      stored: settings.mode !== 'replace' || keepsColumns ? stored : undefined,
       validator: target.validator,
       runId: journal.runId,
       scan: { ...BULK_SCAN, batchRows: batchSize, signal, reject: this.#tally.unreadableOf(source.name) },
@@ -88,6 +92,12 @@ export class Feeds {
     const sources: CollectionSchema[] = [];
     for (const { from } of namings) sources.push(await surveyed(endpoint, driver, from, notebook, settings.signal));
     checkFieldNames(settings, sources);
+    const partial = settings.deleteMissing ? sources.find(({ hidesRows }) => hidesRows) : undefined;
+    if (partial) {
+      throw new MigrationError(
+        `Rows of "${partial.name}" that are only hidden would be deleted from the target as missing: ${partial.hidesRows}. Read the source as a user who sees every row (in PostgreSQL, one with BYPASSRLS), or drop --delete-missing.`,
+      );
+    }
     for (const source of sources.filter(({ layout }) => layout === 'document')) {
       const names = documentFieldsOf(settings, bindQuery(queryOf(settings), source, false).filter);
       await warnOfUnseenFields(driver, source, names, notebook, settings.signal);
@@ -121,6 +131,12 @@ export class Feeds {
       reread: true,
       scan: { ...setup.scan, reject },
     });
+  }
+
+  /** The rows that the move takes, once more. What user code made of them comes from its spool, where it has one. */
+  async reread(feed: Feed): Promise<Feed> {
+    const spooled = !feed.repeatable && (feed.schema.layout === 'native' || this.#setups.get(feed)?.reread);
+    return spooled && !this.#cursors.has(feed) ? feed : this.reopen(feed, true);
   }
 
   cursorOf(feed: Feed): Cursor | undefined {

@@ -56,7 +56,7 @@ export async function moveBy(
       const state: Move = {
         target,
         settings,
-        notebook: new Notebook(settings.onWarning),
+        notebook: new Notebook(settings.onWarning, settings.onNotCarried),
         rejects,
         started,
         execute,

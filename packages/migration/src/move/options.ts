@@ -3,6 +3,7 @@ import { checkOptions, type OptionRules, type WriteMode } from '@kn/data/driver'
 import { parseCast } from '../shape/casts.js';
 import { queryOf } from '../shape/feed.js';
 import { keyOf, SHAPE_OPTIONS, type ShapeOptions } from '../shape/options.js';
+import type { NotCarried } from '../source/notebook.js';
 import type { MoveProgress, RejectedRecord } from './report.js';
 
 /** For each mode, what becomes of a row whose key is taken. */
@@ -41,8 +42,10 @@ export interface MoveOptions extends ShapeOptions {
   cursor?: string;
   /** How far before the cursor's last value to read again, for changes that were committed late. */
   lookbackMs?: number;
-  /** Afterwards deletes the target's records whose keys the source does not have. */
+  /** Deletes the target's records whose keys the source does not have. */
   deleteMissing?: boolean;
+  /** Refuses the move, before any write, if it would delete more records of a collection: a count, or a share such as `'10%'`. */
+  maxDeletes?: number | `${number}%`;
   /** Afterwards reads both sides again and compares them. */
   verify?: boolean;
   /** For transient faults. Defaults to six retries over half a minute. */
@@ -57,6 +60,8 @@ export interface MoveOptions extends ShapeOptions {
   progressIntervalMs?: number;
   onProgress?: (progress: MoveProgress) => void;
   onWarning?: (warning: string) => void;
+  /** Hears of each entry of the report's `notCarried`. `onWarning` then hears only of lost rules and data, and of what a replace drops. */
+  onNotCarried?: (entry: NotCarried) => void;
   onReject?: (rejected: RejectedRecord) => void;
   /** Stops the move at its next batch, keeping what `resume` needs. */
   signal?: AbortSignal;
@@ -77,6 +82,7 @@ export const MOVE_OPTIONS: OptionRules<MoveOptions> = {
   cursor: 'string',
   lookbackMs: 'count',
   deleteMissing: 'boolean',
+  maxDeletes: 'any',
   verify: 'boolean',
   retryPolicy: 'object',
   batchSize: 'size',
@@ -85,6 +91,7 @@ export const MOVE_OPTIONS: OptionRules<MoveOptions> = {
   progressIntervalMs: 'count',
   onProgress: 'function',
   onWarning: 'function',
+  onNotCarried: 'function',
   onReject: 'function',
   signal: 'object',
 };
@@ -96,6 +103,8 @@ export interface Settings extends MoveOptions {
   readonly maxErrors: number;
   readonly retryPolicy: RetryPolicy;
 }
+
+const DELETE_LIMIT = /^(?:\d{1,15}|(?:100|\d\d?(?:\.\d+)?)%)$/;
 
 const DEFAULT_RETRIES = new RetryPolicy({ maxRetries: 6, initialDelayMs: 500, backoff: 'jitter' });
 
@@ -113,6 +122,11 @@ export function settingsOf(options: MoveOptions): Settings {
     [
       options.deleteMissing && mode !== 'upsert' && mode !== 'skip',
       'Deleting missing records needs the upsert or skip mode.',
+    ],
+    [options.maxDeletes !== undefined && !options.deleteMissing, 'A limit on deletes needs --delete-missing.'],
+    [
+      options.maxDeletes !== undefined && !DELETE_LIMIT.test(String(options.maxDeletes)),
+      'A limit on deletes is a whole number, 0 or more, or a share from 0% to 100%.',
     ],
     [options.resume && options.restart, 'Choose between resuming and restarting.'],
     [options.resume && options.rollback, 'A move that rolls back leaves nothing to resume.'],

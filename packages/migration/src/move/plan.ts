@@ -12,7 +12,18 @@ import { keyOf } from '../shape/options.js';
 import type { Column } from '../shape/parcel.js';
 import type { Notebook } from '../source/notebook.js';
 import { conformColumns } from './conform.js';
+import {
+  columnsOf,
+  extrasIn,
+  lacking,
+  sameNames,
+  type Tell,
+  tellLacking,
+  tellLostInShaping,
+  tellLostKey,
+} from './not-carried.js';
 import { type Settings, WRITE_MODES } from './options.js';
+import { fittingColumns, merged, noteChanges, typesOnly } from './replacement.js';
 
 /** A source collection and where it is going. */
 export interface Route {
@@ -28,6 +39,8 @@ export interface Leg {
   readonly feed: Feed;
   readonly request: LoadRequest;
   readonly columns: readonly Column[];
+  /** The rows go into a stored collection that must have none. */
+  readonly empty?: boolean;
 }
 
 /** A row that cannot be read is a row all the same. */
@@ -39,9 +52,6 @@ export async function holdsRows(target: StoreDriver, schema: CollectionSchema): 
   for await (const { rows } of batches) if (rows.length > 0 || unreadable.length > 0) return true;
   return unreadable.length > 0;
 }
-
-const sameNames = (a: readonly string[], b: readonly string[]): boolean =>
-  a.length === b.length && a.every((name) => b.includes(name));
 
 /** The shaped rows' own key, or the one that the user chose. */
 function keyFor({ schema }: Feed, settings: Settings): readonly string[] {
@@ -66,34 +76,41 @@ function extended(
     : stored;
 }
 
-/** A foreign key is carried if its parent, with those fields, is part of the move or already in the target. */
-async function carriedKeys(
-  { feed, name }: Route,
-  routes: readonly Route[],
-  target: StoreDriver,
-  settings: Settings,
-  notebook: Notebook,
-): Promise<ForeignKey[]> {
-  const carried: ForeignKey[] = [];
+/** What all the collections of one move are planned with. */
+export interface Planning {
+  readonly target: StoreDriver;
+  readonly settings: Settings;
+  readonly notebook: Notebook;
+  /** A feed's rows once more, with no counting. */
+  reread(feed: Feed): Promise<Feed>;
+}
+
+const renamed = ({ rename = {} }: Settings, field: string): string =>
+  Object.hasOwn(rename, field) ? (rename[field] as string) : field;
+
+function isCast(settings: Settings, field: string): boolean {
+  return Object.keys(settings.cast ?? {}).some((name) => name === field || renamed(settings, name) === field);
+}
+
+/** The source's foreign keys in the target's names, each with whether its parent there has a key for it to refer to. */
+async function foreignKeysOf(
+  { feed }: Route,
+  bySource: ReadonlyMap<string, Route>,
+  { target, settings }: Planning,
+): Promise<Map<ForeignKey, boolean>> {
+  const keys = new Map<ForeignKey, boolean>();
   for (const key of feed.schema.foreignKeys ?? []) {
-    const route = routes.find((other) => other.feed.source.name === key.parent);
-    const parent = route?.feed.schema ?? (await target.describe(key.parent));
-    const parentFields = key.parentFields.map((field) =>
-      route && settings.rename && Object.hasOwn(settings.rename, field) ? (settings.rename[field] as string) : field,
-    );
+    const route = bySource.get(key.parent);
+    const parent = route?.feed.schema ?? (target.relational ? await target.describe(key.parent) : undefined);
+    const parentFields = key.parentFields.map((field) => (route ? renamed(settings, field) : field));
     const uniques = [
       route ? keyFor(route.feed, settings) : (parent?.key ?? []),
-      ...(parent?.indexes ?? []).filter(({ unique }) => unique).map(({ fields }) => fields.map((part) => part.name)),
+      ...(parent?.indexes ?? []).filter(({ unique }) => unique).map(columnsOf),
     ];
-    if (uniques.some((unique) => sameNames(unique, parentFields)))
-      carried.push({ ...key, parent: route?.name ?? key.parent, parentFields });
-    else
-      notebook.notCarried(
-        name,
-        `the foreign key from ${key.fields.join(', ')} to "${key.parent}", which the target lacks`,
-      );
+    const possible = uniques.some((unique) => sameNames(unique, parentFields));
+    keys.set({ ...key, parent: route?.name ?? key.parent, parentFields }, possible);
   }
-  return carried;
+  return keys;
 }
 
 function withoutUnique(field: Field): Field {
@@ -101,28 +118,61 @@ function withoutUnique(field: Field): Field {
   return unique ? rest : field;
 }
 
-async function wantedSchema(
-  route: Route,
-  routes: readonly Route[],
-  target: StoreDriver,
-  settings: Settings,
-  notebook: Notebook,
-): Promise<CollectionSchema> {
-  const { feed, name } = route;
-  const { layout, indexes = [], foreignKeys = [], extras = [] } = feed.schema;
+/** What a collection would be in a store that could hold all that its source does. */
+interface Wanted {
+  readonly route: Route;
+  readonly schema: CollectionSchema;
+  /** What is asked of `adapt`. Absent where the stored collection stays. */
+  readonly asked?: CollectionSchema;
+  /** For a table that is replaced by a table: its columns that keep their types. */
+  readonly fitting?: Set<string>;
+}
+
+async function wantedOf(route: Route, bySource: ReadonlyMap<string, Route>, planning: Planning): Promise<Wanted> {
+  const { target, settings } = planning;
+  const { feed, name, stored } = route;
+  const { layout, indexes = [] } = feed.schema;
   // That the source's rows differ says nothing of those that the target will get later.
   const marked = feed.schema.fields.some(({ unique }) => unique);
   const fields = marked ? feed.schema.fields.map(withoutUnique) : feed.schema.fields;
-  const key = keyFor(feed, settings);
-  const base = { name, namespace: name === feed.source.name ? feed.schema.namespace : undefined, layout, fields, key };
-  for (const extra of extras) notebook[target.relational ? 'notCarried' : 'list'](name, extra);
-  if (target.relational)
-    return { ...base, indexes, foreignKeys: await carriedKeys(route, routes, target, settings, notebook) };
-  for (const index of indexes) notebook.list(name, `index "${index.name}"`);
-  for (const { fields: from, parent } of foreignKeys)
-    notebook.list(name, `the foreign key from ${from.join(', ')} to "${parent}"`);
-  for (const field of fields) if (field.default) notebook.list(name, `the default of column "${field.name}"`);
-  return base;
+  const namespace = name === feed.source.name ? feed.schema.namespace : undefined;
+  const base = { name, namespace, layout, fields, key: keyFor(feed, settings) };
+  const keys = await foreignKeysOf(route, bySource, planning);
+  const schema = { ...base, indexes, foreignKeys: [...keys.keys()] };
+  if (stored && settings.mode !== 'replace') return { route, schema };
+  if (!target.relational)
+    return { route, schema, asked: target.adapt ? { ...base, extraDetails: extrasIn(feed.source) } : base };
+  const asked = { ...schema, foreignKeys: schema.foreignKeys.filter((key) => keys.get(key)) };
+  if (stored?.layout !== 'native' || layout !== 'native') return { route, schema, asked };
+  const cast = (field: string): boolean => isCast(settings, field);
+  const fitting = await fittingColumns(feed.schema, stored, cast, () => planning.reread(feed));
+  return { route, schema, asked: typesOnly(asked, stored, fitting), fitting };
+}
+
+/** A number that the source has handed out is not handed out again, even if its row is gone. */
+function numberedOn(schema: CollectionSchema, source: CollectionSchema): CollectionSchema {
+  const fields = schema.fields.map((field) => {
+    const last = field.autoIncrement ? fieldNamed(source.fields, field.name)?.lastNumber : undefined;
+    return last !== undefined && last > (field.lastNumber ?? 0) ? { ...field, lastNumber: last } : field;
+  });
+  return { ...schema, fields };
+}
+
+/** Names all that the source collection has and `got` lacks. It warns only where a user would expect it to arrive. */
+function noteLosses(wanted: Wanted, got: CollectionSchema, { target, settings, notebook }: Planning): void {
+  const { route, schema, asked, fitting } = wanted;
+  const { source, schema: shaped } = route.feed;
+  const expected = target.relational && asked;
+  const tell: Tell = (what, loss) => notebook[expected || loss.data ? 'notCarried' : 'list'](route.name, what, loss);
+  const staying = route.stored && (!asked || target.relational) ? extrasIn(route.stored) : [];
+  for (const extra of lacking(extrasIn(source), [...staying, ...extrasIn(got)])) tell(extra.what, extra);
+  const nameOf = (field: string): string => renamed(settings, field);
+  tellLostInShaping(source, shaped, nameOf, tell);
+  if (target.relational) tellLostKey(source, source.key.map(nameOf), asked ? got : (route.stored ?? got), tell);
+  // Of a new column of a table, `adapt` has told already.
+  const untold = ({ name }: Field): boolean =>
+    !expected || Boolean(fitting && fieldNamed(route.stored?.fields ?? [], name));
+  tellLacking({ ...schema, fields: schema.fields.filter(untold) }, got, tell);
 }
 
 /** Parents before their children. Where keys form a circle, the source's order stands. */
@@ -155,35 +205,49 @@ function checkLeg({ feed, request: { schema } }: Leg, settings: Settings): void 
   }
 }
 
+function legOf({ feed, stored }: Route, schema: CollectionSchema, { settings, notebook }: Planning): Leg {
+  const action = !stored ? 'create' : settings.mode === 'replace' ? 'replace' : 'extend';
+  const columns = conformColumns(feed.schema, schema, notebook);
+  const converted = columns.some(
+    ({ from, field }) => schema.key.includes(from) && field.type !== fieldNamed(feed.schema.fields, from)?.type,
+  );
+  const observed = feed.repeatable && schema.key.some((name) => fieldNamed(feed.schema.fields, name)?.unique);
+  const distinct =
+    schema.key.length === 0 || (!converted && (observed || (feed.keepsKeys && sameNames(schema.key, feed.schema.key))));
+  const empty = action === 'extend' && settings.mode === 'create';
+  return { feed, columns, empty, request: { schema, action, mode: WRITE_MODES[settings.mode], distinct } };
+}
+
+/** What the target's collection will be. `adapted` is what `adapt` made of a new or a replaced one. */
+function schemaOf(
+  { route, fitting }: Wanted,
+  adapted: CollectionSchema | undefined,
+  planning: Planning,
+): CollectionSchema {
+  const { target, settings, notebook } = planning;
+  const stored = route.stored as CollectionSchema;
+  if (!adapted) return numberedOn(extended(route, stored, target, settings), route.feed.schema);
+  if (!fitting) return adapted;
+  const schema = merged(adapted, stored, fitting, keyOf(settings).length > 0);
+  noteChanges(stored, schema, (field) => isCast(settings, field), notebook);
+  return numberedOn(schema, route.feed.schema);
+}
+
 /** Decides what each collection becomes in the target, and refuses whatever cannot work. */
-export async function planLegs(
-  routes: readonly Route[],
-  target: StoreDriver,
-  settings: Settings,
-  notebook: Notebook,
-): Promise<Leg[]> {
-  const isNew = ({ stored }: Route): boolean => !stored || settings.mode === 'replace';
-  const wanted: CollectionSchema[] = [];
-  for (const route of routes.filter(isNew)) wanted.push(await wantedSchema(route, routes, target, settings, notebook));
-  const adapted = wanted.length > 0 && target.adapt ? await target.adapt(wanted, notebook) : wanted;
-  const legs = routes.map((route): Leg => {
-    const { feed, stored } = route;
-    const schema = isNew(route)
-      ? (adapted.shift() as CollectionSchema)
-      : extended(route, stored as CollectionSchema, target, settings);
-    const action = !stored ? 'create' : isNew(route) ? 'replace' : 'extend';
-    const columns = conformColumns(feed.schema, schema, notebook);
-    const converted = columns.some(
-      ({ from, field }) => schema.key.includes(from) && field.type !== fieldNamed(feed.schema.fields, from)?.type,
-    );
-    const observed = feed.repeatable && schema.key.some((name) => fieldNamed(feed.schema.fields, name)?.unique);
-    const distinct =
-      schema.key.length === 0 ||
-      (!converted && (observed || (feed.keepsKeys && sameNames(schema.key, feed.schema.key))));
-    const empty = action === 'extend' && settings.mode === 'create';
-    return { feed, columns, request: { schema, action, mode: WRITE_MODES[settings.mode], distinct, empty } };
+export async function planLegs(routes: readonly Route[], planning: Planning): Promise<Leg[]> {
+  const { target, settings, notebook } = planning;
+  const bySource = new Map(routes.map((route) => [route.feed.source.name, route]));
+  const all: Wanted[] = [];
+  for (const route of routes) all.push(await wantedOf(route, bySource, planning));
+  const asked = all.flatMap((wanted) => wanted.asked ?? []);
+  const adapted = (asked.length > 0 && target.adapt ? await target.adapt(asked, notebook) : asked).values();
+  const legs = all.map((wanted): Leg => {
+    const schema = schemaOf(wanted, wanted.asked && adapted.next().value, planning);
+    const leg = legOf(wanted.route, schema, planning);
+    checkLeg(leg, settings);
+    noteLosses(wanted, schema, planning);
+    return leg;
   });
-  for (const leg of legs) checkLeg(leg, settings);
   const ordered = parentsFirst(legs);
   await target.checkLoad?.(
     ordered.map(({ request }) => request),

@@ -1,5 +1,5 @@
 import type { Field } from '@kn/data';
-import { type Awaitable, after, type Sink, type WriteResult } from '@kn/data/driver';
+import { type Awaitable, after, type Batch, type Sink, type WriteResult } from '@kn/data/driver';
 import { columnStage, type Parcel } from '../shape/parcel.js';
 import { inOrder } from '../shape/record-feed.js';
 import { cut, type Piece } from '../source/pieces.js';
@@ -21,6 +21,8 @@ export interface Pumping {
   readonly tally: Tally;
   /** Last say over what is written. */
   readonly sift?: (parcel: Parcel, piece: Piece) => Awaitable<Parcel>;
+  /** Takes the records that the target refused but may accept later out of the parcel's failures. */
+  readonly postpone?: (source: Batch, first: number, parcel: Parcel) => void;
   /** Called in order, before any of a piece is written. */
   readonly onWriting?: (piece: Piece) => Awaitable<void>;
   /** Called in order, once a piece is written and counted. `given` is how many rows the sink got for it. */
@@ -50,7 +52,7 @@ export function passesThrough({ feed, request, columns }: Leg): boolean {
 
 /** Moves one collection's rows. The next batch is read and shaped while the last is being written. */
 export async function pump(pumping: Pumping): Promise<void> {
-  const { leg, sink, pieces, first, settings, tally, sift, onWriting, onWritten, overlap } = pumping;
+  const { leg, sink, pieces, first, settings, tally, sift, postpone, onWriting, onWritten, overlap } = pumping;
   const { feed } = leg;
   const { signal, parallelBatches = 1 } = settings;
   const account = tally.account(feed.source.name);
@@ -73,6 +75,7 @@ export async function pump(pumping: Pumping): Promise<void> {
         : await deliver(parcel, leg, sink);
     const { written, failures } = delivery;
     const settled = doomed ? 0 : (parcel ? piece.batch().rows.length : piece.count) - failures.size;
+    if (parcel && !doomed) postpone?.(piece.batch(), at, parcel);
     account.read += settled;
     account.written += written;
     account.skipped += settled - written;

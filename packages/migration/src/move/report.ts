@@ -1,5 +1,6 @@
 import { type ErrorCode, MigrationError, type ValueObject } from '@kn/data';
 import type { DiffReport } from '../diff/report.js';
+import type { NotCarried } from '../source/notebook.js';
 
 /** In source records. Always, `read = written + skipped + rejected`. */
 export interface Counts {
@@ -15,7 +16,7 @@ export interface CollectionReport extends Counts {
   name: string;
   /** Its name in the target. */
   target: string;
-  /** With `deleteMissing`: how many of the target's records were deleted. */
+  /** With `deleteMissing`: how many of the target's records were deleted, or in a dry run would be. */
   deleted?: number;
   /** What the source collection has that the target did not get, such as triggers. */
   notCarried: string[];
@@ -39,6 +40,10 @@ export interface RejectedRecord {
 export interface MoveReport extends Counts {
   warnings: string[];
   collections: CollectionReport[];
+  /** All that did not arrive, of the collections and of the store, and all that a replaced collection lost. */
+  notCarried: NotCarried[];
+  /** The collections of the source that could not be read, and so were left out. */
+  unreadable: string[];
   /** The first hundred rejected records, without their contents. */
   errors: Omit<RejectedRecord, 'record' | 'text'>[];
   /** Nothing was written; the counts say what would have been. */

@@ -4,6 +4,7 @@ import { withKey } from '@kn/data/internal';
 import type { Endpoint } from '../source/endpoint.js';
 import type { Notebook } from '../source/notebook.js';
 import { namesIn, type Opened } from '../source/reading.js';
+import { noteStoreExtras } from './not-carried.js';
 
 /** A collection's name in the source, and the one that it gets in the target. */
 export interface Naming {
@@ -35,10 +36,24 @@ async function checkIdentities(namings: readonly Naming[], source: StoreDriver, 
 }
 
 /** Which collections a move takes, and what they are called in the target. */
-export async function namingsOf({ endpoint, driver }: Opened, target: Endpoint, notebook: Notebook): Promise<Naming[]> {
-  const { names, views } = await namesIn(endpoint, driver, (what) => notebook.say(`Not carried: ${what}.`));
+export async function namingsOf(
+  { endpoint, driver }: Opened,
+  target: Endpoint,
+  notebook: Notebook,
+): Promise<{ namings: Naming[]; unreadable: string[] }> {
+  const { names, views, unreadable } = await namesIn(endpoint, driver, (what) =>
+    notebook.notCarried(undefined, what, { kind: 'stray entry', data: true }),
+  );
   for (const view of views)
-    notebook.say(`Not carried: view "${view}". To move its rows as a table, name it: #${view}.`);
+    notebook.notCarried(
+      undefined,
+      `view "${view}"`,
+      { kind: 'view' },
+      `To move its rows as a table, name it: #${view}.`,
+    );
+  for (const { name, unreadable: reason } of unreadable)
+    notebook.notCarried(undefined, `"${name}" and its rows (${reason})`, { kind: 'unreadable collection', data: true });
+  if (endpoint.collection === undefined) await noteStoreExtras(driver, target.driver, notebook);
   if (names.length === 0) notebook.say(`There is nothing to move: ${driver.location} has no collections.`);
   if (target.collection !== undefined && names.length > 1) {
     const shown = names.slice(0, 10).join(', ') + (names.length > 10 ? ', …' : '');
@@ -54,12 +69,14 @@ export async function namingsOf({ endpoint, driver }: Opened, target: Endpoint, 
     namings.push({ from, to: target.collection ?? stored ?? from });
   }
   await checkIdentities(namings, driver, target.driver);
-  return namings;
+  return { namings, unreadable: unreadable.map(({ name }) => name) };
 }
 
 /** What a target has under a name, if it can be written to. */
 export async function storedIn(target: Endpoint, name: string): Promise<CollectionSchema | undefined> {
-  const stored = await target.driver.describe(name);
+  const described = await target.driver.describe(name);
+  // The rows of a table's children by inheritance are not the move's to compare or delete.
+  const stored = described?.inheritedBy?.length ? { ...described, ownRowsOnly: true } : described;
   const readOnly = target.schema?.readOnly ?? stored?.readOnly;
   if (readOnly) throw new UnsupportedError(`Cannot write to "${name}" in ${target.driver.location}: ${readOnly}.`);
   const key = target.schema?.key ?? [];

@@ -3,9 +3,11 @@ import type { Cursor } from '../resume/cursor.js';
 import type { Journal } from '../resume/journal.js';
 import { beyond, type Digest } from '../resume/position.js';
 import type { LegState } from '../resume/state.js';
+import type { Feed } from '../shape/feed.js';
 import type { Notebook } from '../source/notebook.js';
 import type { Piece } from '../source/pieces.js';
 import type { Encodings } from '../source/scan.js';
+import type { MissingRows } from './missing-rows.js';
 import type { Settings } from './options.js';
 import type { Leg } from './plan.js';
 import { pump } from './pump.js';
@@ -27,6 +29,9 @@ export interface Work {
   readonly tally: Tally;
   readonly notebook: Notebook;
   readonly rejects: RejectsFile | undefined;
+  readonly missing: MissingRows | undefined;
+  /** A feed's rows once more, with no counting. */
+  reread(feed: Feed): Promise<Feed>;
 }
 
 /** Runs every row through shaping and checking, as a dry run and the first of two phases do. */

@@ -1,5 +1,5 @@
 import type { StoreDriver } from '@kn/data/driver';
-import { fieldsFingerprint } from '../resume/fingerprint.js';
+import { columnsFingerprint, fieldsFingerprint } from '../resume/fingerprint.js';
 import { CheckpointOutdated, Digest } from '../resume/position.js';
 import type { LegState } from '../resume/state.js';
 import type { Feeds } from './feeds.js';
@@ -32,11 +32,15 @@ export class Staging {
     // How text is read depends on the target's columns, which a finished run may itself have made.
     if (saved && !finished && saved.fields !== fields)
       throw new CheckpointOutdated(name, 'the fields of % have changed');
+    const columns = request.action === 'replace' ? columnsFingerprint(request.schema) : undefined;
+    if (saved?.columns !== undefined && saved.columns !== columns)
+      throw new CheckpointOutdated(request.schema.name, 'the columns of the target % have changed');
     const state = {
       action: request.action,
-      empty: request.empty ?? false,
+      empty: leg.empty ?? false,
       fields,
       stamp,
+      columns: saved ? undefined : columns,
       narrowed: this.#feeds.cursorOf(feed)?.narrows,
       rows: 0,
       reached: 0,
@@ -53,14 +57,8 @@ export class Staging {
 
   async stagesOf(legs: readonly Leg[], saved: readonly LegState[] | undefined, finished = false): Promise<Stage[]> {
     const stages: Stage[] = [];
-    for (const leg of legs)
-      stages.push(
-        await this.#stageOf(
-          leg,
-          saved?.find(({ account }) => account.name === leg.feed.source.name),
-          finished,
-        ),
-      );
+    const byName = new Map(saved?.map((state) => [state.account.name, state]));
+    for (const leg of legs) stages.push(await this.#stageOf(leg, byName.get(leg.feed.source.name), finished));
     return stages;
   }
 

@@ -1,4 +1,4 @@
-import { UnsupportedError } from '@kn/data';
+import { type Field, UnsupportedError } from '@kn/data';
 import {
   type Batch,
   type CollectionDriver,
@@ -11,10 +11,48 @@ import {
   type Sink,
   SpillFile,
 } from '@kn/data/driver';
-import { contentOf, viewOf } from '../diff/canonical.js';
+import { contentOf, type View, viewOf } from '../diff/canonical.js';
 import type { Parcel } from '../shape/parcel.js';
 
 // Steps that look at what a target already holds under a batch's keys.
+
+/** Texts that are equal just when a stored row, with the fields `stored`, is the very row of `fields` that was given. */
+function matcher(
+  schema: CollectionSchema,
+  fields: readonly Field[],
+  stored: readonly Field[],
+): { givenText(row: Row): string; storedText(row: Row): string } {
+  const [ours, theirs] = [
+    { ...schema, fields },
+    { ...schema, fields: stored },
+  ];
+  const written = new Set(fields.map(({ name }) => name));
+  const compares = (name: string): boolean => schema.layout === 'document' || written.has(name);
+  const textIn =
+    (view: View): ((row: Row) => string) =>
+    (row) =>
+      JSON.stringify(view.id(row)) + contentOf(view, row).text;
+  return {
+    givenText: textIn(viewOf({ key: schema.key, compares, own: ours, other: theirs }, fields)),
+    storedText: textIn(viewOf({ key: schema.key, compares, own: theirs, other: ours }, stored)),
+  };
+}
+
+function distinctKeys({ key }: CollectionSchema, { fields, rows }: Batch): Key[] {
+  return [...new Map(rows.map(keyReader(fields, key)).map((one) => [idOfKey(one), one])).values()];
+}
+
+/** The stored rows that are still as `batch` gives them. */
+export async function storedAsGiven(
+  collection: Pick<CollectionDriver, 'get'>,
+  schema: CollectionSchema,
+  batch: Batch,
+): Promise<Batch> {
+  const stored = await collection.get(distinctKeys(schema, batch));
+  const { givenText, storedText } = matcher(schema, batch.fields, stored.fields);
+  const given = new Set(batch.rows.map(givenText));
+  return { fields: stored.fields, rows: stored.rows.filter((row) => given.has(storedText(row))) };
+}
 
 /** By position, whether the target holds that very row. Only the rows at `positions` are looked up. */
 async function storedAlready(
@@ -24,25 +62,42 @@ async function storedAlready(
   positions: readonly number[],
 ): Promise<Set<number>> {
   if (positions.length === 0 || schema.key.length === 0) return new Set();
-  const keyOf = keyReader(batch.fields, schema.key);
-  const keys = new Map(
-    positions.map((position) => keyOf(batch.rows[position] as Row)).map((key) => [idOfKey(key), key]),
-  );
-  const stored = await collection.get([...keys.values()]);
-  const ours = { ...schema, fields: batch.fields };
-  const theirs = { ...schema, fields: stored.fields };
-  const written = new Set(batch.fields.map(({ name }) => name));
-  const common = {
-    key: schema.key,
-    compares: (name: string): boolean => schema.layout === 'document' || written.has(name),
-  };
-  const [ourView, theirView] = [
-    viewOf({ ...common, own: ours, other: theirs }, batch.fields),
-    viewOf({ ...common, own: theirs, other: ours }, stored.fields),
-  ];
-  const texts = new Map(stored.rows.map((row) => [theirView.id(row), contentOf(theirView, row).text]));
-  const isStored = (row: Row): boolean => texts.get(ourView.id(row)) === contentOf(ourView, row).text;
-  return new Set(positions.filter((position) => isStored(batch.rows[position] as Row)));
+  const stored = await collection.get(distinctKeys(schema, pickRows(batch, positions)));
+  const { givenText, storedText } = matcher(schema, batch.fields, stored.fields);
+  const texts = new Set(stored.rows.map(storedText));
+  return new Set(positions.filter((position) => texts.has(givenText(batch.rows[position] as Row))));
+}
+
+const REVERTED_AT_ONCE = 16;
+
+/**
+ * Undoes the writing of `batch` in a store without transactions. Each row goes back to what `before` holds under its
+ * key, or is deleted, unless somebody else has changed it since.
+ */
+export async function revert(
+  collection: CollectionDriver,
+  schema: CollectionSchema,
+  batch: Batch,
+  before: Batch = { fields: [], rows: [] },
+): Promise<void> {
+  const own = await storedAsGiven(collection, schema, batch);
+  const { storedText } = matcher(schema, batch.fields, own.fields);
+  const oldKey = keyReader(before.fields, schema.key);
+  const old = new Map(before.rows.map((row) => [idOfKey(oldKey(row)), row]));
+  const keyOf = keyReader(own.fields, schema.key);
+  async function revertRow(row: Row): Promise<void> {
+    const key = keyOf(row);
+    const previous = old.get(idOfKey(key));
+    const restored = previous && { fields: before.fields, rows: [previous] };
+    if (!collection.modify)
+      return void (await (restored ? collection.write(restored, 'upsert') : collection.delete([key])));
+    await collection.modify(key, (current) => {
+      const now = current && matcher(schema, batch.fields, current.fields).storedText(current.rows[0] as Row);
+      return now === storedText(row) ? (restored ?? 'delete') : 'keep';
+    });
+  }
+  for (let start = 0; start < own.rows.length; start += REVERTED_AT_ONCE)
+    await Promise.all(own.rows.slice(start, start + REVERTED_AT_ONCE).map(revertRow));
 }
 
 /** Drops the rows that the target already holds, among those whose source rows are `suspects`. */
@@ -97,19 +152,22 @@ export class UndoLog {
         `"${schema.name}" has no key and its store has no transactions, so a move into it cannot be rolled back.`,
       );
     const write = async (batch: Batch): Promise<Awaited<ReturnType<Sink['write']>>> => {
-      const keys = batch.rows.map(keyReader(batch.fields, schema.key));
-      const { fields, rows } = await collection.get(keys);
-      const existing = new Set(rows.map(keyReader(fields, schema.key)).map(idOfKey));
-      const [old, added] = [
-        this.#file.append(rows),
-        this.#file.append(keys.filter((key) => !existing.has(idOfKey(key)))),
-      ];
-      this.#steps.push(async () => {
-        const [restored, removed] = [this.#file.read(old), this.#file.read(added) as Key[]];
-        if (removed.length > 0) await collection.delete(removed);
-        if (restored.length > 0) await collection.write({ fields, rows: restored }, 'upsert');
+      const { fields, rows } = await collection.get(distinctKeys(schema, batch));
+      const [old, given] = [this.#file.append(rows), this.#file.append(batch.rows)];
+      const givenFields = batch.fields;
+      let refused = new Set<number>();
+      this.#steps.push(() => {
+        const written = this.#file.read(given).filter((_, position) => !refused.has(position));
+        return revert(
+          collection,
+          schema,
+          { fields: givenFields, rows: written },
+          { fields, rows: this.#file.read(old) },
+        );
       });
-      return sink.write(batch);
+      const result = await sink.write(batch);
+      refused = new Set(result.rejected.map(({ position }) => position));
+      return result;
     };
     return { write, finish: () => sink.finish?.() };
   }

@@ -40,7 +40,10 @@ export interface Failure {
   readonly error: KnError;
 }
 
-function describeFailure(source: CollectionSchema, { batch, position, ordinal, error }: Failure): RejectedRecord {
+export function describeFailure(
+  source: CollectionSchema,
+  { batch, position, ordinal, error }: Failure,
+): RejectedRecord {
   const row = batch.rows[position] as Row;
   // A file has no key, but its user knows a record by its `id` all the same.
   const key = keyReader(batch.fields, source.key.length > 0 ? source.key : ['id'])(row);
@@ -74,6 +77,8 @@ export class Tally {
   /** How many rejections it takes to stop. Raised while a first phase collects them all. */
   maxErrors: number;
   checking = false;
+  /** The collections that were left out. */
+  unreadable: string[] = [];
   readonly #settings: Settings;
   readonly #notebook: Notebook;
   readonly #rejects: RejectsFile | undefined;
@@ -193,6 +198,8 @@ export class Tally {
       ...sumOf(collections),
       warnings: this.#notebook.warnings,
       collections,
+      notCarried: this.#notebook.losses,
+      unreadable: this.unreadable,
       errors: [...this.#errors],
       dryRun: this.#settings.dryRun ?? false,
       resumed: this.resumed,

@@ -47,6 +47,10 @@ export function fieldsFingerprint({ layout, fields, key }: CollectionSchema): st
   return hashOf(JSON.stringify([layout, key, fields.map(({ name, type }) => [name, type])]));
 }
 
+export function columnsFingerprint({ fields, key }: CollectionSchema): string {
+  return hashOf(JSON.stringify([key, fields.map(({ name, type, native }) => [name, type, native?.type])]));
+}
+
 /** A source's location, the same from any working folder. */
 export function placeOf({ backend, location }: StoreDriver): string {
   const isPath = ['file', 'sqlite', 'duckdb'].includes(backend) && location !== '-';

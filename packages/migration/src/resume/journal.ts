@@ -1,6 +1,7 @@
 import { hostname } from 'node:os';
 import { ConcurrencyError, NewerFormatError, SerializationError, UnsupportedError } from '@kn/data';
 import { type Load, newRunId, type StateChange, type StoreDriver } from '@kn/data/driver';
+import { processStart } from '@kn/data/internal';
 import type { Settings } from '../move/options.js';
 import type { Notebook } from '../source/notebook.js';
 import { optionsFingerprint } from './fingerprint.js';
@@ -74,6 +75,11 @@ export class Journal {
     return this.#expected !== undefined;
   }
 
+  /** How far each collection had come at the last checkpoint. */
+  get checkpointed(): readonly LegState[] {
+    return this.#expected?.legs ?? [];
+  }
+
   #decode(text: string | undefined): MoveState {
     try {
       return decodeState(text, this.#setup.target.location);
@@ -126,7 +132,7 @@ export class Journal {
   }
 
   runState(legs: readonly LegState[], rejectsBytes: number, finished: boolean): RunState {
-    const owner = finished ? undefined : { host: hostname(), pid: process.pid };
+    const owner = finished ? undefined : { host: hostname(), pid: process.pid, start: processStart() };
     const step = (this.#expected?.step ?? 0) + 1;
     const run = { id: this.runId, attempt: this.#attempt, step, owner, mode: this.#setup.settings.mode };
     return { ...run, ...this.#command, legs: structuredClone(legs), rejectsBytes, finished };

@@ -12,7 +12,7 @@ export const activeAttempts: Set<string> = new Set();
 /** Of a process on another machine nothing can be told. If it is running, it stops at its next checkpoint. */
 function isActive({ owner, attempt }: RunState): boolean {
   if (owner?.host !== hostname()) return false;
-  return owner.pid === process.pid ? activeAttempts.has(attempt) : isRunning(owner.pid);
+  return owner.pid === process.pid ? activeAttempts.has(attempt) : isRunning(owner.pid, owner.start);
 }
 
 /** What makes two runs the same move. */

@@ -13,6 +13,8 @@ export interface LegState {
   /** A hash of the source's fields, and its stamp if its store gives one. */
   readonly fields: string;
   readonly stamp?: string;
+  /** For a replaced table: a hash of the columns that it is to have. */
+  readonly columns?: string;
   /** Its cursor had a value to start from. */
   readonly narrowed?: boolean;
   /** The source rows that are dealt with. */
@@ -34,7 +36,7 @@ export interface RunState {
   /** Counts the checkpoints, so that a store which has lost some is noticed. */
   readonly step: number;
   /** Absent once the process has let go. */
-  readonly owner?: { readonly host: string; readonly pid: number };
+  readonly owner?: { readonly host: string; readonly pid: number; readonly start?: string };
   readonly source: string;
   readonly mode: string;
   /** A hash of each option that decides what is written. */

@@ -45,10 +45,10 @@ export function documentFieldsOf(options: ShapeOptions & { cursor?: string }, fi
 export function followNames(
   schema: CollectionSchema,
   names: ReadonlyMap<string, string>,
-): Pick<CollectionSchema, 'key' | 'indexes' | 'foreignKeys' | 'extras'> {
+): Pick<CollectionSchema, 'key' | 'indexes' | 'foreignKeys'> {
   const survive = (parts: readonly string[]): boolean => parts.every((name) => names.has(name));
   const follow = (name: string): string => names.get(name) as string;
-  const { indexes = [], foreignKeys = [], extras = [] } = schema;
+  const { indexes = [], foreignKeys = [] } = schema;
   return {
     key: survive(schema.key) ? schema.key.map(follow) : [],
     indexes: indexes
@@ -57,7 +57,6 @@ export function followNames(
     foreignKeys: foreignKeys
       .filter(({ fields }) => survive(fields))
       .map((key) => ({ ...key, fields: key.fields.map(follow) })),
-    extras,
   };
 }
 
@@ -69,9 +68,11 @@ function columnOf(field: Field, options: ShapeOptions): Column {
   const spec = own(options.cast, name) ?? own(options.cast, field.name);
   if (spec === undefined) return { from: field.name, field: name === field.name ? field : { ...field, name } };
   const cast = parseCast(name, spec);
+  const { autoIncrement, lastNumber } = field;
+  const numbering = autoIncrement && cast.field.type === 'integer' && { autoIncrement, lastNumber };
   return {
     from: field.name,
-    field: { ...cast.field, required: field.required, default: field.default },
+    field: { ...cast.field, required: field.required, default: field.default, ...numbering },
     convert: cast.convert,
   };
 }

@@ -1,5 +1,6 @@
 import type { BackendConfig, Field, Layout } from '@kn/data';
 import {
+  type CollectionEntry,
   type CollectionSchema,
   checkOptions,
   countRows,
@@ -67,10 +68,14 @@ export async function inspect(place: Place, options: InspectOptions = {}): Promi
   return reading(place, options.config, async (opened) => {
     const { endpoint, driver } = opened;
     const notebook = new Notebook();
-    const listed =
-      endpoint.collection === undefined ? await driver.list() : [{ name: endpoint.collection, view: undefined }];
+    const listed: CollectionEntry[] =
+      endpoint.collection === undefined ? await driver.list() : [{ name: endpoint.collection }];
     const collections: CollectionDescription[] = [];
-    for (const { name, view } of listed) {
+    for (const { name, view, unreadable } of listed) {
+      if (unreadable !== undefined) {
+        notebook.warn(name, `It cannot be read: ${unreadable}.`);
+        continue;
+      }
       const schema = await surveyed(endpoint, driver, name, notebook, options.signal);
       collections.push(await describe(opened, schema, view ?? schema.detected?.kind !== undefined, options.signal));
     }

@@ -1,17 +1,38 @@
-import type { Notes } from '@kn/data/driver';
+import type { Loss, Notes } from '@kn/data/driver';
+
+/** Something that the source has and the target did not get or, if `dropped`, that the target had and lost. */
+export interface NotCarried {
+  /** Absent for what belongs to the whole store. */
+  readonly collection?: string;
+  /** A singular noun, such as `trigger`. */
+  readonly kind: string;
+  readonly what: string;
+  /** It decides which rows may be stored or seen. */
+  readonly rule: boolean;
+  readonly dropped: boolean;
+}
+
+const UNSORTED: Loss = { kind: 'other feature' };
 
 /** Collects what drivers have to say, once each. */
 export class Notebook implements Notes {
   readonly #warnings = new Set<string>();
-  readonly #notCarried = new Map<string, Set<string>>();
+  readonly #losses = new Map<string | undefined, Map<string, NotCarried>>();
   readonly #onWarning: ((warning: string) => void) | undefined;
+  readonly #onNotCarried: ((entry: NotCarried) => void) | undefined;
 
-  constructor(onWarning?: (warning: string) => void) {
+  /** With `onNotCarried`, `onWarning` hears only of the losses that cannot wait for a summary. */
+  constructor(onWarning?: (warning: string) => void, onNotCarried?: (entry: NotCarried) => void) {
     this.#onWarning = onWarning;
+    this.#onNotCarried = onNotCarried;
   }
 
   get warnings(): string[] {
     return [...this.#warnings];
+  }
+
+  get losses(): NotCarried[] {
+    return [...this.#losses.values()].flatMap((entries) => [...entries.values()]);
   }
 
   /** A warning that is about no one collection. */
@@ -26,16 +47,25 @@ export class Notebook implements Notes {
   }
 
   /** Lists something as not carried without a warning, where no user would expect it to be. */
-  list(collection: string, what: string): void {
-    this.#notCarried.set(collection, (this.#notCarried.get(collection) ?? new Set<string>()).add(what));
+  list(collection: string | undefined, what: string, { kind, rule = false, dropped = false }: Loss): void {
+    const entries = this.#losses.get(collection) ?? new Map<string, NotCarried>();
+    const name = `${dropped} ${what}`;
+    if (entries.has(name)) return;
+    const entry = { ...(collection !== undefined && { collection }), kind, what, rule, dropped };
+    this.#losses.set(collection, entries.set(name, entry));
+    this.#onNotCarried?.(entry);
   }
 
-  notCarried(collection: string, what: string): void {
-    this.list(collection, what);
-    this.warn(collection, `Not carried: ${what}.`);
+  notCarried(collection: string | undefined, what: string, loss: Loss = UNSORTED, advice = ''): void {
+    this.list(collection, what, loss);
+    const lead = loss.dropped ? 'Replacing it drops' : 'Not carried:';
+    const sentence = `${lead} ${what}${loss.rule ? ', which is a rule' : ''}.${advice && ` ${advice}`}`;
+    const warning = collection === undefined ? sentence : `${collection}: ${sentence}`;
+    if (this.#onNotCarried && !(loss.rule || loss.dropped || loss.data)) this.#warnings.add(warning);
+    else this.say(warning);
   }
 
   notCarriedOf(collection: string): string[] {
-    return [...(this.#notCarried.get(collection) ?? [])];
+    return [...(this.#losses.get(collection)?.values() ?? [])].map(({ what }) => what);
   }
 }

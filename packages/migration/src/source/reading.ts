@@ -1,5 +1,5 @@
 import { type BackendConfig, ConfigurationError, MigrationError } from '@kn/data';
-import { type CollectionSchema, type Notes, run, type StoreDriver } from '@kn/data/driver';
+import { type CollectionEntry, type CollectionSchema, type Notes, run, type StoreDriver } from '@kn/data/driver';
 import { missingCollection, withKey } from '@kn/data/internal';
 import { closing, type Endpoint, FOR_READING, openEndpoint, type Place, united } from './endpoint.js';
 
@@ -15,19 +15,26 @@ export async function beginReading({ driver, borrowed, collection }: Endpoint): 
   return { driver: snapshot ?? driver, close: async () => snapshot?.close() };
 }
 
-/** The collection that was named or else all of them, and the views that this leaves out. */
+/** The collection that was named or else all of them, and those that this leaves out. */
 export async function namesIn(
   endpoint: Endpoint,
   driver: StoreDriver,
   onStray?: (what: string) => void,
-): Promise<{ names: string[]; views: string[] }> {
-  if (endpoint.collection !== undefined) return { names: [endpoint.collection], views: [] };
+): Promise<{ names: string[]; views: string[]; unreadable: CollectionEntry[] }> {
+  if (endpoint.collection !== undefined) return { names: [endpoint.collection], views: [], unreadable: [] };
   const entries = await driver.list(onStray);
-  const names = entries.filter(({ view }) => !view).map(({ name }) => name);
-  const twice = names.find((name, index) => names.indexOf(name) !== index);
-  if (twice !== undefined)
-    throw new MigrationError(`Two collections in ${driver.location} go by the name "${twice}". Rename one.`);
-  return { names, views: entries.filter(({ view }) => view).map(({ name }) => name) };
+  const stored = entries.filter(({ view }) => !view);
+  const names = new Set<string>();
+  for (const { name } of stored.filter(({ unreadable }) => unreadable === undefined)) {
+    if (names.has(name))
+      throw new MigrationError(`Two collections in ${driver.location} go by the name "${name}". Rename one.`);
+    names.add(name);
+  }
+  return {
+    names: [...names],
+    views: entries.filter(({ view }) => view).map(({ name }) => name),
+    unreadable: stored.filter(({ unreadable }) => unreadable !== undefined),
+  };
 }
 
 /** A collection's schema as its data bears it out. */
@@ -41,7 +48,16 @@ export async function surveyed(
   signal?.throwIfAborted();
   const described = await driver.describe(name);
   if (!described) throw await run(missingCollection(driver, name));
-  const schema = (await driver.survey?.(described, notes, signal)) ?? described;
+  if (described.hidesRows) notes.warn(name, `Some rows may be hidden, and are then not read: ${described.hidesRows}.`);
+  // Where the whole store is read, a child's rows come with the child.
+  const inherited = (described.inheritedBy ?? []).length > 0;
+  const own = inherited && endpoint.collection === undefined ? { ...described, ownRowsOnly: true } : described;
+  if (inherited && !own.ownRowsOnly)
+    notes.warn(
+      name,
+      `Its rows are read with those of the tables that inherit from it: ${described.inheritedBy?.join(', ')}.`,
+    );
+  const schema = (await driver.survey?.(own, notes, signal)) ?? own;
   const opened = endpoint.schema;
   return opened && schema.key.length === 0 && schema.fields.length > 0 ? withKey(schema, opened.key) : schema;
 }

@@ -1,8 +1,8 @@
 import { KnError, UnsupportedError } from '@kn/data';
-import { type Load, type LoadRun, run, type Split, type StoreDriver } from '@kn/data/driver';
-import { clearRows } from '@kn/data/internal';
+import type { Load, LoadRun, Split, StoreDriver } from '@kn/data/driver';
 import type { Executing } from '../move/context.js';
 import type { Stage, Work } from '../move/stage.js';
+import { takeBack } from '../move/take-back.js';
 import { decodeState } from '../resume/state.js';
 import type { Commission, Crew, SplitLeg } from './crew.js';
 import { checkVerifiable, splitLegs } from './splitting.js';
@@ -106,7 +106,7 @@ export class SpreadExecution implements Executing {
     // The record goes with the commit or after it, so without one, only the answer was lost.
     if (!held) return;
     await target.sharing?.end?.(this.#run.id);
-    const keepsCursors = this.work.stages.some(({ leg }) => leg.request.action === 'extend' && !leg.request.empty);
+    const keepsCursors = this.work.stages.some(({ leg }) => leg.request.action === 'extend' && !leg.empty);
     await this.#withLoad(true, (load) =>
       journal.finish(
         load,
@@ -117,9 +117,9 @@ export class SpreadExecution implements Executing {
   }
 
   async #fail(error: unknown): Promise<void> {
-    const { stages, target, journal, settings } = this.work;
+    const { stages, target, journal, settings, reread } = this.work;
     const requests = stages.map(({ leg }) => leg.request);
-    const added = this.#handedOut && requests.some(({ action, empty }) => action === 'extend' && !empty);
+    const added = this.#handedOut && stages.some(({ leg }) => leg.request.action === 'extend' && !leg.empty);
     if (added && KnError.is(error)) error.message += REMAINS;
     if (!journal.underway) return;
     await target.sharing?.end?.(this.#run.id);
@@ -130,8 +130,10 @@ export class SpreadExecution implements Executing {
       return journal.letGo();
     }
     await journal.abandon(async () => {
-      for (const { schema, empty } of this.#handedOut ? requests.toReversed() : [])
-        if (empty) await run(clearRows(target.collection(schema), schema));
+      const filled = this.#handedOut ? stages.filter(({ leg }) => leg.empty) : [];
+      const written = filled.map(({ leg }) => ({ leg, sourceRows: Infinity, count: undefined }));
+      const left = await takeBack(target, written, reread);
+      if (KnError.is(error)) error.message += left;
     });
   }
 

@@ -56,10 +56,11 @@ function adaptField(field: Field, schema: CollectionSchema, rules: TableRules, n
   const column = rules.column(field, (message) => notes.warn(schema.name, message));
   const carried = carryDefault(field, column, rules);
   const autoIncrement = field.autoIncrement && rules.numbers(column, schema);
-  const leftOut = (what: string): void => notes.notCarried(schema.name, `${what} of column "${field.name}"`);
-  if (field.default && !carried) leftOut(`the default (${showDefault(field.default)})`);
-  if (field.autoIncrement && !autoIncrement) leftOut('the automatic numbering');
-  if (field.generated) leftOut('the formula');
+  const leftOut = (kind: string, what: string): void =>
+    notes.notCarried(schema.name, `${what} of column "${field.name}"`, { kind });
+  if (field.default && !carried) leftOut('default', `the default (${showDefault(field.default)})`);
+  if (field.autoIncrement && !autoIncrement) leftOut('numbering', 'the automatic numbering');
+  if (field.generated) leftOut('formula', 'the formula');
   const required = field.required || schema.key.includes(field.name);
   return {
     ...column,
