@@ -1,12 +1,17 @@
 import type { Backend, BackendModule, Environment } from '@kn/data/driver';
+import { withAddress } from '@kn/data/internal';
 import { Bucket } from './bucket/bucket.js';
 import { Requests } from './bucket/requests.js';
-import { checkConfig, configOfAddress, formatOptionsOf, type S3Config } from './config.js';
+import { checkConfig, configOfAddress, formatOptionsOf, partSizeOf, type S3Config } from './config.js';
 import { FileStore } from './file/file-store.js';
 import { RecordStore } from './records/record-store.js';
 
 function backendFor(given: S3Config, environment: Environment): Backend {
-  const config = { ...given, bucket: given.bucket ?? environment.S3_BUCKET };
+  const config = {
+    ...given,
+    bucket: given.bucket ?? environment.S3_BUCKET,
+    partSizeMb: partSizeOf(given, environment),
+  };
   checkConfig(config);
   const { key, prefix = '', collection } = config;
   const folder = prefix === '' || prefix.endsWith('/') ? prefix : `${prefix}/`;
@@ -41,6 +46,6 @@ export function s3(config: S3Config = {}): Backend {
 
 export const backend: BackendModule = {
   fromAddress: (location, collection, config) =>
-    s3({ ...config, ...configOfAddress(location, config), ...(collection === undefined ? {} : { collection }) }),
+    s3(withAddress<S3Config>(config, { ...configOfAddress(location, config), collection })),
   fromConfig: backendFor,
 };

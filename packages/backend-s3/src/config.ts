@@ -1,6 +1,7 @@
 import type { S3Client } from '@aws-sdk/client-s3';
 import { ConfigurationError } from '@kn/data';
-import type { OptionRules } from '@kn/data/driver';
+import type { Environment, OptionRules } from '@kn/data/driver';
+import { refuseParameters } from '@kn/data/internal';
 import { checkFormatOptions, type FormatOptions, kindOfFile } from '@kn/formats';
 
 /** Give `prefix` for an object per record, or `key` for one file, to which the format options apply. */
@@ -22,6 +23,8 @@ export interface S3Config extends FormatOptions {
   awsSessionToken?: string;
   /** The most requests at a time. Defaults to 32. */
   concurrency?: number;
+  /** The size of each part of an upload, 5 to 2,000. A file may have 10,000. Defaults to `S3_PART_SIZE_MB`, or 8. */
+  partSizeMb?: number;
   /** How long the first answer may take. Defaults to 10,000. */
   connectTimeoutMs?: number;
   /** How long each later request may take, with the SDK's retries. Defaults to 120,000. */
@@ -42,6 +45,7 @@ const RULES: OptionRules<Omit<S3Config, keyof FormatOptions>> = {
   awsSecretAccessKey: 'string',
   awsSessionToken: 'string',
   concurrency: 'size',
+  partSizeMb: 'size',
   connectTimeoutMs: 'size',
   requestTimeoutMs: 'size',
   client: 'object',
@@ -88,10 +92,24 @@ export function checkConfig(config: S3Config): asserts config is S3Config & { bu
   if ((config.awsAccessKeyId === undefined) !== (config.awsSecretAccessKey === undefined)) {
     refuse('needs awsAccessKeyId and awsSecretAccessKey together');
   }
+  if (config.awsSessionToken !== undefined && config.awsAccessKeyId === undefined)
+    refuse('takes awsSessionToken only with awsAccessKeyId and awsSecretAccessKey');
+}
+
+export function partSizeOf({ partSizeMb }: S3Config, { S3_PART_SIZE_MB: variable }: Environment): number | undefined {
+  const size = partSizeMb ?? (variable ? Number(variable) : undefined);
+  if (size === undefined || (Number.isInteger(size) && size >= 5 && size <= 2000)) return size;
+  const name = partSizeMb === undefined ? 'S3_PART_SIZE_MB' : 'partSizeMb';
+  throw new ConfigurationError(`${name} must be a whole number from 5 to 2,000.`);
 }
 
 /** The path is taken as it is written, without percent-decoding, as the AWS tools take it. */
 export function configOfAddress(location: string, config: S3Config): Pick<S3Config, 'bucket' | 'prefix' | 'key'> {
+  refuseParameters(
+    location,
+    'An S3',
+    'Set the region, endpoint and credentials in the AWS_* variables. If it is part of the key, use s3({ bucket, key }).',
+  );
   const [, bucket = '', path = ''] = /^s3:\/\/([^/]*)\/?(.*)$/is.exec(location) ?? [];
   const isFile = path !== '' && !path.endsWith('/') && (config.format !== undefined || kindOfFile(path) !== undefined);
   return isFile ? { bucket, key: path } : { bucket, prefix: path };

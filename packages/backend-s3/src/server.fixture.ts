@@ -30,7 +30,7 @@ export async function scratchBucket(objects = {}) {
   return Bucket;
 }
 
-export const put = (Bucket, Key, Body) => client.send(new PutObjectCommand({ Bucket, Key, Body }));
+export const put = (Bucket, Key, Body, more = {}) => client.send(new PutObjectCommand({ Bucket, Key, Body, ...more }));
 
 export const bytesOf = async (Bucket, Key) =>
   Buffer.from(await (await client.send(new GetObjectCommand({ Bucket, Key }))).Body.transformToByteArray());
@@ -73,11 +73,12 @@ export async function startLoad(
   driver,
   wanted,
   batches,
-  { action = 'create', mode = 'insert', notes = NO_NOTES } = {},
+  { action = 'create', mode = 'insert', notes = NO_NOTES, run = undefined } = {},
 ) {
   const [schema] = action === 'extend' ? [wanted] : await driver.adapt([wanted], notes);
   const request = { schema, action, mode, distinct: false };
-  const load = await driver.load([request], notes);
+  await driver.checkLoad([request], notes);
+  const load = await driver.load([request], notes, run);
   const sink = await load.open(request);
   for (const rows of batches) await sink.write({ fields: schema.fields, rows });
   await sink.finish?.();
@@ -92,7 +93,7 @@ export async function scripted(script) {
   const http = createServer(async (request, response) => {
     const { method, url: path, headers } = request;
     const body = Buffer.concat(await request.toArray());
-    const answer = await script({ method, path, headers });
+    const answer = await script({ method, path, headers, body });
     if (Array.isArray(answer)) {
       response
         .writeHead(answer[0])

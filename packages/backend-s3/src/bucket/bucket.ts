@@ -8,8 +8,10 @@ import {
   ListObjectsV2Command,
   PutObjectCommand,
 } from '@aws-sdk/client-s3';
-import { DatabaseOperationError, SerializationError } from '@kn/data';
-import { faultOf, isAbsent, isConflict } from './faults.js';
+import { DatabaseOperationError, KnError, SerializationError } from '@kn/data';
+import type { LoadRequest, Notes } from '@kn/data/driver';
+import { type Attributes, MARK } from './attributes.js';
+import { faultOf, isAbsent, isConflict, unlessAbsent } from './faults.js';
 import { untilWon } from './races.js';
 import type { RequestOptions, Requests } from './requests.js';
 
@@ -19,6 +21,7 @@ export type Condition = 'absent' | { readonly etag: string } | undefined;
 export interface Entry {
   readonly key: string;
   readonly size: number;
+  readonly modified?: Date;
 }
 
 export interface Head {
@@ -26,6 +29,12 @@ export interface Head {
   readonly size: number;
   /** The mark of the write that made it. */
   readonly mark?: string;
+}
+
+export interface Fetched {
+  readonly bytes: Buffer;
+  readonly etag: string;
+  readonly modified?: Date;
 }
 
 export interface Listing {
@@ -38,20 +47,14 @@ export const MAX_OBJECT_BYTES: number = 64 * 2 ** 20;
 export const MAX_KEY_BYTES = 1024;
 const KEYS_PER_DELETE = 1000;
 
-/** The user metadata by which a write recognises its own object. */
-export const MARK = 'kn-write';
-
 export function headersOf(condition: Condition): { IfMatch?: string; IfNoneMatch?: string } {
   return condition === 'absent' ? { IfNoneMatch: '*' } : { IfMatch: condition?.etag };
 }
 
-const unlessAbsent = (error: unknown): undefined => {
-  if (!isAbsent(error)) throw error;
-};
-
 /** The objects of one bucket. */
 export class Bucket {
   readonly #base: { Bucket: string };
+  #ignoresConditions: Promise<boolean> | undefined;
 
   constructor(readonly requests: Requests) {
     this.#base = { Bucket: requests.bucket };
@@ -86,7 +89,11 @@ export class Bucket {
         );
       }
       yield {
-        entries: (page.Contents ?? []).map(({ Key = '', Size = 0 }) => ({ key: Key, size: Size })),
+        entries: (page.Contents ?? []).map(({ Key = '', Size = 0, LastModified }) => ({
+          key: Key,
+          size: Size,
+          modified: LastModified,
+        })),
         folders: (page.CommonPrefixes ?? []).map(({ Prefix = '' }) => Prefix),
       };
     } while (token);
@@ -103,16 +110,14 @@ export class Bucket {
   }
 
   /** The object, or a range of it if it still has an ETag. */
-  get(
-    key: string,
-    options: RequestOptions & { range?: string; etag?: string } = {},
-  ): Promise<{ bytes: Buffer; etag: string } | undefined> {
+  get(key: string, options: RequestOptions & { range?: string; etag?: string } = {}): Promise<Fetched | undefined> {
     const { requests } = this;
-    const read = async (limits: object): Promise<{ bytes: Buffer; etag: string }> => {
+    const read = async (limits: object): Promise<Fetched> => {
       const command = new GetObjectCommand({ ...this.#base, Key: key, Range: options.range, IfMatch: options.etag });
-      const { Body, ETag = '', ContentLength = 0 } = await requests.client.send(command, limits);
+      const { Body, ETag = '', ContentLength = 0, LastModified } = await requests.client.send(command, limits);
       const body = Body as Readable;
-      if (ContentLength <= MAX_OBJECT_BYTES) return { bytes: Buffer.concat(await body.toArray()), etag: ETag };
+      if (ContentLength <= MAX_OBJECT_BYTES)
+        return { bytes: Buffer.concat(await body.toArray()), etag: ETag, modified: LastModified };
       body.destroy();
       throw new SerializationError(
         'It is larger than the limit of 64 MB for a record. Open it by its own address, as a file.',
@@ -135,12 +140,51 @@ export class Bucket {
     }
   }
 
+  /** Whether the service writes regardless of `If-Match`, as GCS is reported to. `key` is one that kn may write. */
+  #unconditional(key: string): Promise<boolean> {
+    const { requests } = this;
+    const probe = async (): Promise<boolean> => {
+      // No object has this name, so a service that honours the condition writes nothing.
+      const Key = `${key.slice(0, key.lastIndexOf('/') + 1)}.kn-${randomUUID().slice(0, 8)}`;
+      const command = new PutObjectCommand({
+        ...this.#base,
+        Key,
+        Body: Buffer.alloc(0),
+        IfMatch: `"${'0'.repeat(32)}"`,
+      });
+      try {
+        await requests.run(key, (limits) => requests.client.send(command, limits));
+      } catch (error) {
+        if (KnError.is(error) && !error.retryable) return false;
+        this.#ignoresConditions = undefined;
+        throw error;
+      }
+      await this.#deleteOne(Key);
+      return true;
+    };
+    this.#ignoresConditions ??= requests.onAws ? Promise.resolve(false) : probe();
+    return this.#ignoresConditions;
+  }
+
+  async warnIfUnconditional(key: string, [first]: readonly LoadRequest[], notes: Notes): Promise<void> {
+    if (!first || !(await this.#unconditional(key))) return;
+    notes.warn(
+      first.schema.name,
+      'This service ignores conditions on writes, so kn looks just before each one. What another writer stores in between is lost. Stop other writers during the move.',
+    );
+  }
+
+  /** Whether a condition holds just now. */
+  async holds(key: string, condition: Condition): Promise<boolean> {
+    return !condition || (await this.head(key))?.etag === (condition === 'absent' ? undefined : condition.etag);
+  }
+
   /** False if the condition does not hold. */
   async put(
     key: string,
     body: string | Uint8Array,
     condition: Condition,
-    type = 'application/json',
+    attributes: Attributes = {},
     mark: string = randomUUID(),
   ): Promise<boolean> {
     const { requests } = this;
@@ -148,10 +192,12 @@ export class Bucket {
       ...this.#base,
       Key: key,
       Body: body,
-      ContentType: type,
-      Metadata: { [MARK]: mark },
+      ContentType: 'application/json',
+      ...attributes,
+      Metadata: { ...attributes.Metadata, [MARK]: mark },
       ...headersOf(condition),
     };
+    if (condition && (await this.#unconditional(key)) && !(await this.holds(key, condition))) return false;
     return untilWon(requests.addressOf(key), async () => {
       const write = requests.run(key, (limits) => requests.client.send(new PutObjectCommand(input), limits));
       if (await this.conditionally(key, mark, write)) return true;
@@ -162,8 +208,10 @@ export class Bucket {
   }
 
   /** False if the object has changed or gone. */
-  deleteIf(key: string, etag: string): Promise<boolean> {
+  async deleteIf(key: string, etag: string): Promise<boolean> {
     const { requests } = this;
+    // More services ignore a condition on a delete than on a write.
+    if (!requests.onAws && !(await this.holds(key, { etag }))) return false;
     const command = new DeleteObjectCommand({ ...this.#base, Key: key, IfMatch: etag });
     return requests
       .run(key, (limits) => requests.client.send(command, limits))
@@ -176,15 +224,27 @@ export class Bucket {
       );
   }
 
+  async #deleteOne(key: string): Promise<void> {
+    const { requests } = this;
+    const command = new DeleteObjectCommand({ ...this.#base, Key: key });
+    await requests.run(key, (limits) => requests.client.send(command, limits)).catch(unlessAbsent);
+  }
+
   /** Every key's outcome is checked, since S3 answers 200 even if it deleted none. */
   async delete(keys: readonly string[]): Promise<void> {
     const { requests } = this;
     for (let start = 0; start < keys.length; start += KEYS_PER_DELETE) {
-      const Objects = keys.slice(start, start + KEYS_PER_DELETE).map((Key) => ({ Key }));
+      const some = keys.slice(start, start + KEYS_PER_DELETE);
+      const Objects = some.map((Key) => ({ Key }));
       const command = new DeleteObjectsCommand({ ...this.#base, Delete: { Objects, Quiet: true } });
-      const { Errors = [] } = await requests.run(keys[start] as string, (limits) =>
-        requests.client.send(command, limits),
-      );
+      const { Errors = [] } = await requests
+        .run(keys[start] as string, (limits) => requests.client.send(command, limits))
+        .catch(async (error: unknown) => {
+          // Some services lack this request, or want it with an MD5 checksum, which the SDK no longer makes.
+          if (![400, 405, 501].includes(faultOf(error)?.status ?? 0)) throw error;
+          await requests.map(some, (key) => this.#deleteOne(key));
+          return { Errors: [] };
+        });
       const failed = Errors.find(({ Code }) => Code !== 'NoSuchKey');
       if (!failed) continue;
       throw new DatabaseOperationError(

@@ -34,6 +34,10 @@ export function isAbsent(error: unknown): boolean {
   return fault?.status === 404 && fault.name !== 'NoSuchBucket';
 }
 
+export function unlessAbsent(error: unknown): undefined {
+  if (!isAbsent(error)) throw error;
+}
+
 /** A condition failed, or raced with another write, or its object or upload is gone. */
 export function isConflict(error: unknown): boolean {
   const fault = faultOf(error);

@@ -2,7 +2,7 @@ import type { S3Client } from '@aws-sdk/client-s3';
 import { DatabaseConnectionError, KnError } from '@kn/data';
 import type { Environment } from '@kn/data/driver';
 import type { S3Config } from '../config.js';
-import { createClient } from './client.js';
+import { createClient, isAws } from './client.js';
 import { errorOf } from './faults.js';
 
 export interface RequestOptions {
@@ -13,6 +13,7 @@ export interface RequestOptions {
 export class Requests {
   readonly bucket: string;
   readonly concurrency: number;
+  readonly partSizeMb: number | undefined;
   readonly #waiting: (() => void)[] = [];
   #running = 0;
   #answered = false;
@@ -21,14 +22,19 @@ export class Requests {
     readonly client: S3Client,
     private readonly config: S3Config & { bucket: string },
     concurrency: number,
+    /** False for another service with S3's interface. */
+    readonly onAws: boolean,
   ) {
     this.bucket = config.bucket;
     this.concurrency = concurrency;
+    this.partSizeMb = config.partSizeMb;
   }
 
   static async open(config: S3Config & { bucket: string }, environment: Environment): Promise<Requests> {
-    const { concurrency = 32, client } = config;
-    return new Requests(client ?? (await createClient(config, environment, concurrency)), config, concurrency);
+    const { concurrency = 32 } = config;
+    const client = config.client ?? (await createClient(config, environment, concurrency));
+    const endpoint = await client.config.endpoint?.();
+    return new Requests(client, config, concurrency, isAws(endpoint && `https://${endpoint.hostname}`));
   }
 
   addressOf(key: string): string {

@@ -17,6 +17,8 @@ export interface Pending {
 export interface Contents {
   readonly state?: string;
   readonly pending?: Pending;
+  /** The multipart uploads that moves have begun, by their marks. Nothing else tells them from other programs'. */
+  readonly uploads?: Readonly<Record<string, string>>;
 }
 
 /** One state record, as an object in `_kn/state/` of a folder. */
@@ -48,10 +50,11 @@ export class StateObject {
     const { bucket } = this;
     const found = await bucket.get(this.#key);
     const current = found ? this.#parse(found.bytes) : {};
-    const { state, pending } = await change(current);
-    if (state === current.state && pending === current.pending) return true;
-    if (found && state === undefined && !pending) return (await bucket.deleteIf(this.#key, found.etag)) || undefined;
-    const text = JSON.stringify({ format: STATE_FORMAT, state, pending });
+    const { state, pending, uploads } = await change(current);
+    if (state === current.state && pending === current.pending && uploads === current.uploads) return true;
+    if (found && state === undefined && !pending && !uploads)
+      return (await bucket.deleteIf(this.#key, found.etag)) || undefined;
+    const text = JSON.stringify({ format: STATE_FORMAT, state, pending, uploads });
     return (await bucket.put(this.#key, text, found ?? 'absent')) || undefined;
   }
 

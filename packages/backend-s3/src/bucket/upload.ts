@@ -7,14 +7,19 @@ import {
   UploadPartCommand,
 } from '@aws-sdk/client-s3';
 import type { ByteSink } from '@kn/formats';
-import { type Bucket, type Condition, headersOf, MARK } from './bucket.js';
-import { isAbsent } from './faults.js';
-import { abortUpload, unfinishedUploads } from './stray-uploads.js';
+import { type Attributes, MARK } from './attributes.js';
+import { type Bucket, type Condition, headersOf } from './bucket.js';
+import { unlessAbsent } from './faults.js';
+import { type PartOptions, partBytes } from './part-sizes.js';
 
 const PARTS_IN_FLIGHT = 2;
 
-/** An upload may have 10,000 parts, so their size doubles after each thousand: 8 MB at first, 8 TB in all. */
-const partBytes = (sent: number): number => 2 ** (23 + Math.floor(sent / 1000));
+export interface UploadOptions {
+  readonly attributes: () => Promise<Attributes>;
+  readonly replacedBytes: number;
+  /** Hears of a multipart upload before its first part is sent. */
+  readonly onStart?: (uploadId: string) => Promise<void>;
+}
 
 interface Started {
   readonly Bucket: string;
@@ -29,17 +34,21 @@ interface Started {
  */
 export class Upload implements ByteSink {
   readonly mark: string = randomUUID();
-  #twins: readonly string[] = [];
+  readonly #sizing: PartOptions;
   readonly #parts: Promise<CompletedPart>[] = [];
   #chunks: Uint8Array[] = [];
   #held = 0;
   #started: Promise<Started> | undefined;
+  #announced: Promise<void> | undefined;
 
   constructor(
     private readonly bucket: Bucket,
     private readonly key: string,
-    private readonly type: string,
-  ) {}
+    private readonly options: UploadOptions,
+  ) {
+    const { partSizeMb, onAws } = bucket.requests;
+    this.#sizing = { partSizeMb, onAws, replacedBytes: options.replacedBytes, address: bucket.requests.addressOf(key) };
+  }
 
   async #start(): Promise<Started> {
     const { requests } = this.bucket;
@@ -49,27 +58,27 @@ export class Upload implements ByteSink {
       Key: this.key,
       ChecksumAlgorithm: checked ? ('CRC32' as const) : undefined,
     };
+    const attributes = await this.options.attributes();
     const command = new CreateMultipartUploadCommand({
       ...target,
-      ContentType: this.type,
-      Metadata: { [MARK]: this.mark },
+      ...attributes,
+      Metadata: { ...attributes.Metadata, [MARK]: this.mark },
     });
-    const { UploadId, $metadata } = await requests.run(this.key, (limits) => requests.client.send(command, limits));
-    // A request that was repeated after a lost answer has started an upload whose id never came.
-    if (($metadata.attempts ?? 1) > 1)
-      this.#twins = (await unfinishedUploads(this.bucket, this.key)).filter((id) => id !== UploadId);
+    const { UploadId } = await requests.run(this.key, (limits) => requests.client.send(command, limits));
     return { ...target, UploadId };
   }
 
   async #sendPart(Body: Buffer, PartNumber: number): Promise<CompletedPart> {
     const { requests } = this.bucket;
     this.#started ??= this.#start();
+    this.#announced ??= this.#started.then(({ UploadId = '' }) => this.options.onStart?.(UploadId));
+    await this.#announced;
     const command = new UploadPartCommand({ ...(await this.#started), Body, PartNumber });
     const { ETag, ChecksumCRC32 } = await requests.run(this.key, (limits) => requests.client.send(command, limits));
     return { PartNumber, ETag, ChecksumCRC32 };
   }
 
-  /** Sends the first `length` bytes that are held. Some services want all parts but the last to be of one size. */
+  /** Sends the first `length` bytes that are held. */
   async #flush(length: number): Promise<void> {
     await this.#parts.at(-PARTS_IN_FLIGHT);
     const bytes = Buffer.concat(this.#chunks);
@@ -84,17 +93,20 @@ export class Upload implements ByteSink {
   async write(bytes: Uint8Array): Promise<void> {
     this.#chunks.push(bytes);
     this.#held += bytes.length;
-    while (this.#held > partBytes(this.#parts.length)) await this.#flush(partBytes(this.#parts.length));
+    const size = (): number => partBytes(this.#parts.length, this.#sizing);
+    while (this.#held > size()) await this.#flush(size());
   }
 
   /** False if the condition does not hold. Unless it gives true, `abort` must follow. */
   async commit(condition: Condition): Promise<boolean> {
     const { bucket, key } = this;
     const { requests } = bucket;
-    if (!this.#started) return bucket.put(key, Buffer.concat(this.#chunks), condition, this.type, this.mark);
+    if (!this.#started)
+      return bucket.put(key, Buffer.concat(this.#chunks), condition, await this.options.attributes(), this.mark);
     await this.#flush(this.#held);
     const MultipartUpload = { Parts: await Promise.all(this.#parts) };
-    for (const id of this.#twins) await abortUpload(bucket, key, id);
+    // Some services that honour a condition on a single write ignore it on the completion of parts.
+    if (!requests.onAws && !(await bucket.holds(key, condition))) return false;
     const command = new CompleteMultipartUploadCommand({
       ...(await this.#started),
       MultipartUpload,
@@ -116,11 +128,7 @@ export class Upload implements ByteSink {
     const started = await this.#started?.catch(() => undefined);
     if (!started) return;
     const command = new AbortMultipartUploadCommand(started);
-    await requests
-      .run(this.key, (limits) => requests.client.send(command, limits))
-      .catch((error: unknown) => {
-        if (!isAbsent(error)) throw error;
-      });
+    await requests.run(this.key, (limits) => requests.client.send(command, limits)).catch(unlessAbsent);
     this.#started = undefined;
   }
 }

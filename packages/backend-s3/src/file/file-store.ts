@@ -121,11 +121,14 @@ export class FileStore implements StoreDriver {
   }
 
   async drop(name: string): Promise<void> {
-    const names = (await this.list()).map((entry) => entry.name);
-    if (!names.includes(name)) return;
-    if (names.length > 1)
-      throw new UnsupportedError(`kn cannot drop one sheet of ${this.location}. Use a spreadsheet program.`);
-    await this.file.bucket.delete([this.file.key]);
+    const { file } = this;
+    await onLatest(file, async (version) => {
+      const names = await this.#namesIn(version);
+      if (!version || !names.includes(name)) return true;
+      if (names.length > 1)
+        throw new UnsupportedError(`kn cannot drop one sheet of ${this.location}. Use a spreadsheet program.`);
+      return (await file.bucket.deleteIf(file.key, version.etag)) || undefined;
+    });
   }
 
   async identify(name: string): Promise<string> {
@@ -137,8 +140,16 @@ export class FileStore implements StoreDriver {
     return this.file.using((version) => version?.etag);
   }
 
-  load(requests: readonly LoadRequest[], notes: Notes, run?: LoadRun): Promise<Load> {
+  async checkLoad(requests: readonly LoadRequest[], notes: Notes): Promise<void> {
+    const names = requests.map(({ schema }) => schema.name);
+    this.#checkPlace(names);
+    for (const { kind, what } of (await this.file.inheritance())?.lost ?? [])
+      notes.notCarried(names[0] ?? '', what, { kind, dropped: true });
+  }
+
+  async load(requests: readonly LoadRequest[], notes: Notes, run?: LoadRun): Promise<Load> {
     this.#checkPlace(requests.map(({ schema }) => schema.name));
+    await this.file.bucket.warnIfUnconditional(this.file.key, requests, notes);
     return startLoad(this.file, requests[0] as LoadRequest, notes, this.state, run);
   }
 

@@ -12,9 +12,10 @@ import {
   sheetsOf,
   type TableOrigin,
 } from '@kn/formats';
+import { type Attributes, type Inheritance, readInheritance } from '../bucket/attributes.js';
 import type { Bucket, Head } from '../bucket/bucket.js';
 import { objectSource } from '../bucket/download.js';
-import { Upload } from '../bucket/upload.js';
+import { Upload, type UploadOptions } from '../bucket/upload.js';
 
 const CONTENT_TYPES: Readonly<Record<FormatName, string>> = {
   csv: 'text/csv',
@@ -116,10 +117,22 @@ export class StoredFile {
     throw new ConcurrencyError(`${this.address} has been replaced by a collection in another layout. Open it again.`);
   }
 
-  /** How to write new contents: in the dialect of `stored`, and with the workbook's other sheets. */
-  target(version: Version | undefined, stored?: FileReader): TableOrigin & { sink: Upload; workbook?: ByteSource } {
+  inheritance(): Promise<Inheritance | undefined> {
+    return readInheritance(this.bucket.requests, this.key, this.kind.gzip);
+  }
+
+  /** How to write new contents: in the dialect of `stored`, with the workbook's other sheets and the object's attributes. */
+  target(
+    version: Version | undefined,
+    stored?: FileReader,
+    onStart?: UploadOptions['onStart'],
+  ): TableOrigin & { sink: Upload; workbook?: ByteSource } {
     const { kind, options } = this;
-    const sink = new Upload(this.bucket, this.key, kind.gzip ? 'application/gzip' : CONTENT_TYPES[kind.format]);
+    const attributes = async (): Promise<Attributes> => ({
+      ContentType: kind.gzip ? 'application/gzip' : CONTENT_TYPES[kind.format],
+      ...(version && (await this.inheritance())?.kept),
+    });
+    const sink = new Upload(this.bucket, this.key, { attributes, replacedBytes: version?.size ?? 0, onStart });
     return {
       kind,
       options,

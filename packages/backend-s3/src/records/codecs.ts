@@ -117,6 +117,11 @@ function plain({ fields }: CollectionSchema): Codec {
   };
 }
 
+/** A collection of any JSON objects. */
+export function plainSchema(name: string, fields: readonly Field[] = []): CollectionSchema {
+  return { name, layout: 'native', fields, key: [STEM_FIELD], open: true, detected: { writtenBy: 'another tool' } };
+}
+
 /** Whether the collection has no manifest, and so was recognised from its objects. */
 export const isForeign = ({ detected }: CollectionSchema): boolean => detected?.writtenBy !== undefined;
 

@@ -8,7 +8,7 @@ import {
   RecordSurvey,
 } from '@kn/data/driver';
 import type { Bucket } from '../bucket/bucket.js';
-import { STEM_FIELD } from './codecs.js';
+import { plainSchema, STEM_FIELD } from './codecs.js';
 import { Folder, isReserved, parseObject, RECORD_ENDING } from './folder.js';
 
 const SAMPLES = 5;
@@ -69,15 +69,7 @@ export async function describeFolder(folder: Folder): Promise<CollectionSchema |
   const survey = new RecordSurvey();
   for (const object of objects) survey.add(object);
   const fields = plainFields(survey, { default: { kind: 'expression', sql: 'random name' } });
-  return {
-    name,
-    layout: 'native',
-    fields,
-    key: [STEM_FIELD],
-    open: true,
-    extras,
-    detected: { writtenBy: 'another tool' },
-  };
+  return { ...plainSchema(name, fields), extras };
 }
 
 /** The paths, relative to `root` and without the last `/`, of the collections in the subfolders of `path`. */

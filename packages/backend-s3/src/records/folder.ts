@@ -52,7 +52,10 @@ export interface Manifest {
   readonly generation: string;
   /** The generation whose place it took, so that a move which was cut short can still delete that. */
   readonly replaced: string | undefined;
+  /** What that generation held, unless it had no manifest. */
+  readonly replacedSchema: CollectionSchema | undefined;
   readonly etag: string;
+  readonly modified: Date | undefined;
 }
 
 /** Where one collection lies: its manifest, and its records, there or in the subfolder that the manifest names. */
@@ -71,12 +74,19 @@ export class Folder {
     const found = await this.bucket.get(this.path + MANIFEST, options);
     if (!found) return undefined;
     try {
-      const { format, records, replaced, schema } = parseObject(found.bytes);
+      const { format, records, replaced, replacedSchema, schema } = parseObject(found.bytes);
       checkFormat(format, FOLDER_FORMAT, 'It');
       if (!isGeneration(records) || (replaced !== undefined && !isGeneration(replaced))) {
         throw new SerializationError('It does not say where the records are. Restore it.');
       }
-      return { schema: schemaOfManifest(this.name, schema), generation: records, replaced, etag: found.etag };
+      return {
+        schema: schemaOfManifest(this.name, schema),
+        generation: records,
+        replaced,
+        replacedSchema: replacedSchema === undefined ? undefined : schemaOfManifest(this.name, replacedSchema),
+        etag: found.etag,
+        modified: found.modified,
+      };
     } catch (error) {
       throw error instanceof SerializationError ? locateError(error, this.address + MANIFEST) : error;
     }
@@ -86,19 +96,21 @@ export class Folder {
     schema: CollectionSchema,
     generation: string,
     condition: Condition,
-    replaced?: string,
+    replaced?: { readonly generation: string; readonly schema?: CollectionSchema },
   ): Promise<boolean> {
     const manifest = {
       format: FOLDER_FORMAT,
       records: generation,
-      ...(replaced !== undefined && { replaced }),
+      ...(replaced && { replaced: replaced.generation }),
+      ...(replaced?.generation === '' && replaced.schema && { replacedSchema: manifestOf(replaced.schema) }),
       schema: manifestOf(schema),
     };
     return this.bucket.put(this.path + MANIFEST, stringifyJson(manifest), condition);
   }
 
-  deleteManifest(): Promise<void> {
-    return this.bucket.delete([this.path + MANIFEST]);
+  /** False if it has been replaced or deleted meanwhile. */
+  deleteManifest({ etag }: Manifest): Promise<boolean> {
+    return this.bucket.deleteIf(this.path + MANIFEST, etag);
   }
 
   /** The subfolders that moves have loaded, whether or not they were committed. */
@@ -120,10 +132,11 @@ export class Folder {
     }
   }
 
-  /** Returns how many records there were. */
-  async empty(generation: string): Promise<number> {
+  /** Deletes a generation's record objects, or those that `choose` gives of each page. Returns their number. */
+  async empty(generation: string, choose?: (entries: Entry[]) => Promise<Entry[]>): Promise<number> {
     let total = 0;
-    for await (const entries of this.entries(generation)) {
+    for await (const page of this.entries(generation)) {
+      const entries = (await choose?.(page)) ?? page;
       await this.bucket.delete(entries.map(({ key }) => key));
       total += entries.length;
     }

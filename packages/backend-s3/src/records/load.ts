@@ -10,7 +10,9 @@ import {
   type Sink,
   stagingToken,
 } from '@kn/data/driver';
-import { isForeign } from './codecs.js';
+import { storedEncryption } from './check-load.js';
+import { isForeign, plainSchema } from './codecs.js';
+import { describeFolder } from './discovery.js';
 import { type Folder, generationOf, type Manifest } from './folder.js';
 import { Objects } from './objects.js';
 import { currentObjects } from './record-collection.js';
@@ -32,9 +34,8 @@ export class RecordLoad implements Load {
   /** A write that was answered is already stored. */
   readonly checkpoint: (() => void) | undefined;
   readonly #staged: Staged[] = [];
-  /** The generations that committed ones took the place of. */
-  readonly #replaced = new Map<Folder, string>();
-  #emptyBefore: Objects[] = [];
+  /** The generations that are in use, by this attempt's commit or an earlier one's. */
+  readonly #committed: Objects[] = [];
 
   constructor(
     private readonly folders: ReadonlyMap<string, Folder>,
@@ -49,7 +50,7 @@ export class RecordLoad implements Load {
     const manifest = await folder.readManifest();
     if (manifest?.generation === objects.generation) {
       // An earlier attempt got as far as the commit.
-      if (manifest.replaced !== undefined) this.#replaced.set(folder, manifest.replaced);
+      this.#committed.push(objects);
       return objects;
     }
     const replaces = action === 'replace';
@@ -72,11 +73,11 @@ export class RecordLoad implements Load {
   }
 
   async open(request: LoadRequest): Promise<Sink> {
-    const { schema, action, mode, empty, resumeAt } = request;
+    const { schema, action, mode, resumeAt } = request;
     const folder = this.folders.get(schema.name) as Folder;
     const objects = await (action === 'extend' ? currentObjects(folder, schema) : this.#stage(folder, request));
-    if (action === 'extend' && empty) this.#emptyBefore.push(objects);
-    const writer = new Writer(objects);
+    const inUse = action === 'extend' || this.#committed.includes(objects);
+    const writer = new Writer(objects, inUse ? undefined : action === 'replace' ? await storedEncryption(folder) : {});
     const warnOfText = perFields((fields) => {
       const lacking = isForeign(schema) ? fields.filter(({ type }) => type === 'datetime' || type === 'binary') : [];
       for (const { name } of lacking)
@@ -97,23 +98,23 @@ export class RecordLoad implements Load {
   }
 
   async commit(): Promise<void> {
-    for (const { objects, replaces, before } of this.#staged) {
+    // A collection that is in place is never taken back, so all are checked before the first.
+    for (const staged of this.#staged) await checkUnchanged(staged);
+    for (const { objects, replaces, before } of [...this.#staged]) {
       const { folder, schema, generation } = objects;
-      const replaced = replaces ? (before?.generation ?? '') : undefined;
-      if (await folder.writeManifest(schema, generation, before ?? 'absent', replaced)) continue;
+      const replaced = replaces ? (before ?? { generation: '' }) : undefined;
+      const written = await folder.writeManifest(schema, generation, before ?? 'absent', replaced);
       // An earlier attempt's write may only now have arrived.
-      if ((await folder.readManifest())?.generation !== generation) throw overtaken(folder);
+      if (!written && (await folder.readManifest())?.generation !== generation) throw overtaken(folder);
     }
-    for (const { objects, replaces, before } of this.#staged.splice(0))
-      if (replaces) this.#replaced.set(objects.folder, before?.generation ?? '');
-    this.#emptyBefore = [];
-    for (const [folder, old] of this.#replaced) {
-      await folder.empty(old).catch((error: unknown) => {
+    this.#committed.push(...this.#staged.splice(0).map(({ objects }) => objects));
+    for (const { folder, generation } of this.#committed) {
+      await removeReplaced(folder, generation).catch((error: unknown) => {
         // A move that can be resumed has another try at it.
         if (this.run && KnError.is(error) && error.retryable) throw error;
         this.notes.warn(
           folder.name,
-          `Some replaced records are left in ${folder.address}${old}, unused: ${messageOf(error)}`,
+          `Some replaced records are left in ${folder.address}, unused: ${messageOf(error)}`,
         );
       });
     }
@@ -122,16 +123,30 @@ export class RecordLoad implements Load {
   suspend(): void {}
 
   async abort(): Promise<void> {
-    for (const { objects, before } of this.#staged.splice(0)) {
+    for (const { objects } of this.#staged.splice(0)) {
       const { folder, generation } = objects;
-      // A commit that failed may have written this manifest, even if its answer never came.
-      const now = await folder.readManifest();
-      if (now?.generation === generation)
-        await (before ? folder.writeManifest(before.schema, before.generation, now) : folder.deleteManifest());
-      await folder.empty(generation);
+      // A commit that failed may have written this manifest, and others may have written to the collection since.
+      if (await removeReplaced(folder, generation))
+        this.notes.warn(folder.name, 'Its new records are in place, and stay.');
+      else await folder.empty(generation);
     }
-    for (const { folder, generation } of this.#emptyBefore.splice(0)) await folder.empty(generation);
   }
+}
+
+async function checkUnchanged({ objects: { folder, generation }, replaces, before }: Staged): Promise<void> {
+  const now = await folder.readManifest();
+  if (now?.generation === generation) return;
+  // A manifest would hide the objects that another program has put in the folder.
+  if (now?.etag !== before?.etag || (!replaces && (await describeFolder(folder)))) throw overtaken(folder);
+}
+
+/** Deletes the records whose place `generation` took, but none written since. False if it is not in use. */
+async function removeReplaced(folder: Folder, generation: string): Promise<boolean> {
+  const manifest = await folder.readManifest();
+  if (manifest?.generation !== generation) return false;
+  const { replaced, replacedSchema = plainSchema(folder.name), modified } = manifest;
+  if (replaced !== undefined) await new Objects(folder, replaced, replacedSchema).remove(modified);
+  return true;
 }
 
 function overtaken({ address }: Folder): ConcurrencyError {
@@ -141,7 +156,5 @@ function overtaken({ address }: Folder): ConcurrencyError {
 /** Removes a run's subfolder or, if that was committed, what is left of the records that it replaced. */
 export async function discardRun(folder: Folder, runId: string): Promise<void> {
   const generation = generationOf(stagingToken(runId, folder.name));
-  const manifest = await folder.readManifest();
-  const unused = manifest?.generation === generation ? manifest.replaced : generation;
-  if (unused !== undefined) await folder.empty(unused);
+  if (!(await removeReplaced(folder, generation))) await folder.empty(generation);
 }

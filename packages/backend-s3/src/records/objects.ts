@@ -97,6 +97,22 @@ export class Objects {
     }
   }
 
+  /**
+   * Deletes the records, or those written up to a time, and returns their number. A move's subfolder is kn's alone.
+   * The folder itself may hold other programs' objects, so each is read first.
+   */
+  remove(until?: Date): Promise<number> {
+    const { folder, generation } = this;
+    const isRecord = async ({ key, modified }: Entry): Promise<boolean> =>
+      !(until && modified && Math.floor(Number(modified) / 1000) > Number(until) / 1000) &&
+      (await this.read(key, { reject: () => undefined })) !== undefined;
+    const records = async (entries: Entry[]): Promise<Entry[]> => {
+      const verdicts = await folder.bucket.requests.map(entries, isRecord);
+      return entries.filter((_, at) => verdicts[at]);
+    };
+    return folder.empty(generation, generation === '' ? records : undefined);
+  }
+
   batchOf(stored: readonly Stored[], fields: readonly Field[] = this.schema.fields): Batch {
     return batchOfObjects(
       stored.map(({ record }) => record),

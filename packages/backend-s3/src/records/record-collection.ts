@@ -90,7 +90,7 @@ export class RecordCollection implements CollectionDriver {
   }
 
   async clear(): Promise<number> {
-    return this.folder.empty((await this.#current()).generation);
+    return (await this.#current()).remove();
   }
 
   /** A thousand names cost one request, against a thousand for their records. */

@@ -163,7 +163,7 @@ describe.skipIf(!url)('a load under a prefix', () => {
     expect(warnings).toEqual([expect.stringContaining(left.replace('1.json', ''))]);
     expect(dataOf(await (await open(`s3://${bucket}#t`)).all())).toEqual([{ n: 2 }]);
     await driver.drop('t');
-    expect(await keysIn(bucket)).toEqual([]);
+    expect(await keysIn(bucket)).toEqual([left]);
   });
 
   test('that is overtaken fails, and a replace leaves only its own records', async () => {

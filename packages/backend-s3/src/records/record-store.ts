@@ -16,12 +16,15 @@ import {
   type StoreDriver,
 } from '@kn/data/driver';
 import type { Bucket } from '../bucket/bucket.js';
+import { untilWon } from '../bucket/races.js';
 import { StateObject } from '../bucket/state-object.js';
+import { checkLoad } from './check-load.js';
 import { isDataknobs } from './codecs.js';
 import { collectionsUnder, describeFolder, plainFields } from './discovery.js';
 import { Folder, isReserved } from './folder.js';
 import { discardRun, RecordLoad } from './load.js';
 import { namePartitioning } from './name-ranges.js';
+import { Objects } from './objects.js';
 import { currentObjects, RecordCollection } from './record-collection.js';
 
 /** The collection that lies in the prefix itself. It is the one that `Database` opens when none is named. */
@@ -126,18 +129,29 @@ export class RecordStore implements StoreDriver {
 
   /** The manifest goes last, since without it any records that are left would read as plain JSON. */
   async drop(name: string): Promise<void> {
-    const { folder } = await this.#findWritable(name);
-    for (const generation of ['', ...(await folder.generations())]) await folder.empty(generation);
-    await folder.deleteManifest();
+    await untilWon(this.location, async () => {
+      const { folder, schema } = await this.#findWritable(name);
+      const manifest = await folder.readManifest();
+      const stored = manifest?.schema ?? schema;
+      if (stored) await new Objects(folder, manifest?.generation ?? '', stored).remove();
+      if (manifest?.replaced) await folder.empty(manifest.replaced);
+      return !manifest || (await folder.deleteManifest(manifest)) || undefined;
+    });
   }
 
   async identify(name: string): Promise<string> {
     return this.bucket.identify((await this.#find(name)).folder.path);
   }
 
+  async checkLoad(requests: readonly LoadRequest[], notes: Notes): Promise<void> {
+    for (const request of requests)
+      await checkLoad((await this.#findWritable(request.schema.name)).folder, request, notes);
+  }
+
   async load(requests: readonly LoadRequest[], notes: Notes, run?: LoadRun): Promise<Load> {
     const folders = new Map<string, Folder>();
     for (const { schema } of requests) folders.set(schema.name, (await this.#findWritable(schema.name)).folder);
+    await this.bucket.warnIfUnconditional([...folders.values()][0]?.path ?? this.prefix, requests, notes);
     return new RecordLoad(folders, notes, run);
   }
 

@@ -17,6 +17,7 @@ import {
   type WriteMode,
   type WriteResult,
 } from '@kn/data/driver';
+import { type Attributes, readInheritance } from '../bucket/attributes.js';
 import { type Condition, MAX_KEY_BYTES, MAX_OBJECT_BYTES } from '../bucket/bucket.js';
 import { untilWon } from '../bucket/races.js';
 import { isForeign, STEM_FIELD } from './codecs.js';
@@ -41,7 +42,11 @@ export class Writer {
   /** Under an assumed key: the stored objects by id, so that a load reads them once. */
   #found: Map<string, string[]> | undefined;
 
-  constructor(private readonly objects: Objects) {
+  /** `staged` is what every object gets in a generation that is not yet in use, where none has attributes to keep. */
+  constructor(
+    private readonly objects: Objects,
+    private readonly staged?: Attributes,
+  ) {
     const { schema } = objects;
     this.#omittedBy = perFields((fields) =>
       isForeign(schema) ? [] : schema.fields.filter(({ name }) => !fieldNamed(fields, name)),
@@ -83,7 +88,19 @@ export class Writer {
     );
     if (body.length > MAX_OBJECT_BYTES)
       return new SerializationError('The record is larger than the limit of 64 MB. Store less in it.');
-    return this.objects.folder.bucket.put(key, body, condition);
+    const { bucket } = this.objects.folder;
+    const replaces = !this.staged && condition !== 'absent';
+    return bucket.put(
+      key,
+      body,
+      condition,
+      replaces ? (await readInheritance(bucket.requests, key))?.kept : this.staged,
+    );
+  }
+
+  /** The name is kn's own, so an object that has it is this very row, from an earlier attempt. */
+  async #putNamed(name: string, fields: readonly Field[], row: Row): Promise<Outcome> {
+    return (await this.#put(this.objects.keyOfStem(name), fields, row, 'absent')) || true;
   }
 
   /** Reads one record and applies what `change` makes of it, unless it has changed in between. */
@@ -131,7 +148,7 @@ export class Writer {
     const outcomes = await objects.folder.bucket.requests.map(rows, (row, at) => {
       const id = ids[at];
       return id === undefined
-        ? this.#put(objects.keyOfStem(nameAt?.(at) ?? nextRowName()), fields, row, undefined)
+        ? this.#putNamed(nameAt?.(at) ?? nextRowName(), fields, row)
         : this.#writeKeyed(id, fields, row, mode);
     });
     const rejected = outcomes.flatMap((outcome, position): Rejection[] => {

@@ -7,7 +7,7 @@ function unlessTransient(error: unknown): undefined {
   if (!KnError.is(error) || error.retryable) throw error;
 }
 
-/** The ids of a key's unfinished multipart uploads. None where they may not be listed. */
+/** The ids of a key's unfinished multipart uploads, whoever began them. None where they may not be listed. */
 export async function unfinishedUploads({ requests }: Bucket, key: string): Promise<string[]> {
   const command = new ListMultipartUploadsCommand({ Bucket: requests.bucket, Prefix: key });
   const found = await requests.run(key, (limits) => requests.client.send(command, limits)).catch(unlessTransient);
