@@ -4,10 +4,10 @@ import { quoteText, rowSource, type SqlDialect } from '@kn/sql';
 import { PostgresCollection } from './collection.js';
 import { stateOf } from './connection/errors.js';
 import type { PostgresSession } from './connection/session.js';
-import { type Snapshot, takeSnapshot } from './connection/snapshot.js';
+import { joinSnapshot, type Snapshot } from './connection/snapshot.js';
 
 // A table is cut into ranges of pages, which need no key and are read in the order of the disk. A snapshot's rows keep
-// their pages for as long as nobody rewrites the table.
+// their pages, since its lock keeps anyone from rewriting the table.
 
 /** The pages of a table, or of its largest partition. None where some rows are not on this server's pages. */
 const PAGES = `SELECT CASE WHEN bool_and(relkind = 'p' OR (relkind IN ('r', 'm') AND NOT relhassubclass))
@@ -17,9 +17,9 @@ const PAGES = `SELECT CASE WHEN bool_and(relkind = 'p' OR (relkind IN ('r', 'm')
 /** The SQLSTATEs of a snapshot that does not exist, or belongs to another database. */
 const NO_SNAPSHOT: readonly unknown[] = ['22023', '42704', '0A000', '55000'];
 
-async function joinSnapshot(session: PostgresSession, id: string): Promise<Snapshot> {
+async function joinCoordinator(session: PostgresSession, id: string, from: string): Promise<Snapshot> {
   try {
-    return await takeSnapshot(session, id);
+    return await joinSnapshot(session, id, from);
   } catch (cause) {
     if (!NO_SNAPSHOT.includes(stateOf(cause))) throw cause;
     throw new UnsupportedError(
@@ -63,8 +63,6 @@ export function pagePartitioning(session: PostgresSession, dialect: SqlDialect, 
       if (!snapshot)
         throw new UnsupportedError(`${session.location} is one connection, so it cannot share a snapshot.`);
       const table = dialect.table(schema);
-      // The lock that this takes keeps VACUUM FULL and TRUNCATE away until the snapshot ends.
-      await session.query(`SELECT FROM ${table} LIMIT 0`);
       const pages = Number((await session.query(PAGES, [table])).rows[0]?.[0]);
       const ranges = Math.max(1, Math.min(count, pages));
       const start = (at: number): number | null =>
@@ -74,6 +72,11 @@ export function pagePartitioning(session: PostgresSession, dialect: SqlDialect, 
       };
     },
     open: async (schema, partition) =>
-      readerOf(await joinSnapshot(session, String(partition.snapshot)), dialect, schema, partition),
+      readerOf(
+        await joinCoordinator(session, String(partition.snapshot), rowSource(dialect, schema)),
+        dialect,
+        schema,
+        partition,
+      ),
   };
 }

@@ -3,6 +3,7 @@ import type {
   CollectionDriver,
   CollectionEntry,
   CollectionSchema,
+  Extra,
   Load,
   LoadRequest,
   LoadRun,
@@ -13,6 +14,7 @@ import type {
   StoreDriver,
   Transaction,
 } from '@kn/data/driver';
+import { run, settle, wait } from '@kn/data/driver';
 import type { SqlDialect } from '@kn/sql';
 import { Names, qualify } from '@kn/sql';
 import { holdTable } from './alter.js';
@@ -25,8 +27,13 @@ import { sharedLoads } from './load/sharing.js';
 import { CAN_KEEP_STATE, changeState, discardRun } from './load/state.js';
 import { pagePartitioning } from './partitions.js';
 import { postgresDialect } from './query/dialect.js';
-import { describeRelation, findRelation, listRelations, RELATION_WORDS } from './schema/catalog.js';
-import { adaptSchemas, addKey, advanceNumbering, createTable } from './schema/new-tables.js';
+import { stateReader } from './read-state.js';
+import { adaptSchemas } from './schema/adapt.js';
+import { type Describe, describeEach, describeTogether } from './schema/catalog.js';
+import { databaseExtras } from './schema/database-extras.js';
+import { addKey, advanceNumbering, createTable } from './schema/new-tables.js';
+import { readSetOf } from './schema/read-set.js';
+import { findRelation, listRelations, RELATION_WORDS } from './schema/relations.js';
 import { BACKEND } from './schema/types.js';
 
 interface Server {
@@ -41,11 +48,18 @@ interface Server {
 const ABOUT = `SELECT current_schema() AS home, current_setting('server_encoding') AS encoding,
   concat_ws(':', extract(epoch FROM pg_postmaster_start_time()), current_database()) AS identity`;
 
+/** What a snapshot does in a way of its own. */
+type Overrides = Partial<Pick<PostgresStore, 'describe' | 'changeState'>>;
+
+/** Whatever the database's default is, a transaction that has waited for a lock must see what its holder wrote. */
+const LATEST = 'ISOLATION LEVEL READ COMMITTED';
+
 export class PostgresStore implements StoreDriver {
   readonly backend = BACKEND;
   readonly relational = true;
   readonly location: string;
   readonly close: () => Promise<void>;
+  readonly describe: Describe;
   readonly changeState: ((name: string, change: StateChange) => Promise<void>) | undefined;
   readonly partitioning: Partitioning;
   readonly sharing: Sharing;
@@ -53,7 +67,7 @@ export class PostgresStore implements StoreDriver {
   readonly #server: Server;
   readonly #copyOut: Snapshot['copyOut'];
 
-  private constructor({ session, id, close, copyOut }: Snapshot, server: Server) {
+  private constructor({ session, id, close, copyOut }: Snapshot, server: Server, overrides: Overrides = {}) {
     this.location = session.location;
     this.close = close;
     this.#session = session;
@@ -61,9 +75,14 @@ export class PostgresStore implements StoreDriver {
     this.#copyOut = copyOut;
     this.partitioning = pagePartitioning(session, server.dialect, id);
     this.sharing = sharedLoads(session, server.names, server.dialect);
-    if (!server.keepsState) return;
-    this.changeState = (name, change): Promise<void> =>
-      session.transaction((inner) => changeState(inner, server.dialect, server.names.home, name, change));
+    this.describe = overrides.describe ?? describeEach(session, server.names);
+    this.changeState = overrides.changeState ?? (server.keepsState ? this.#changeState.bind(this) : undefined);
+  }
+
+  async #changeState(name: string, change: StateChange): Promise<void> {
+    const { dialect, names } = this.#server;
+    const transaction = await this.#session.begin(LATEST);
+    return run(settle(transaction, wait(changeState(transaction.session, dialect, names.home, name, change))));
   }
 
   static async connect(
@@ -91,9 +110,8 @@ export class PostgresStore implements StoreDriver {
     return listRelations(this.#session, this.#server.names);
   }
 
-  async describe(name: string): Promise<CollectionSchema | undefined> {
-    const relation = await findRelation(this.#session, this.#server.names, name);
-    return relation && describeRelation(this.#session, this.#server.names, relation);
+  extras(): Promise<Extra[]> {
+    return databaseExtras(this.#session, this.#server.names);
   }
 
   adapt(schemas: readonly CollectionSchema[], notes: Notes): Promise<CollectionSchema[]> {
@@ -135,7 +153,7 @@ export class PostgresStore implements StoreDriver {
   }
 
   async alter(name: string, notes: Notes): Promise<Transaction & Alteration> {
-    const { session, commit, rollback } = await this.#session.begin();
+    const { session, commit, rollback } = await this.#session.begin(LATEST);
     const driver = new PostgresStore({ session, close: rollback }, this.#server);
     try {
       return { ...(await holdTable(session, this.#server, name, notes)), driver, commit, rollback };
@@ -145,8 +163,13 @@ export class PostgresStore implements StoreDriver {
     }
   }
 
-  async snapshot(): Promise<StoreDriver> {
-    return new PostgresStore(await takeSnapshot(this.#session), this.#server);
+  async snapshot(collection?: string): Promise<StoreDriver> {
+    const { names, dialect } = this.#server;
+    const snapshot = await takeSnapshot(this.#session, readSetOf(names, collection));
+    return new PostgresStore(snapshot, this.#server, {
+      describe: collection === undefined ? describeTogether(snapshot.session, names) : undefined,
+      changeState: stateReader(snapshot.session, dialect, names.home),
+    });
   }
 
   checkLoad(requests: readonly LoadRequest[], notes: Notes): Promise<void> {

@@ -15,6 +15,7 @@ import {
 } from '@kn/sql';
 import { isPlainText, operandType } from '../schema/types.js';
 import { codecOf } from '../values/codec.js';
+import { holdsMoney, selectColumn } from '../values/own-forms.js';
 import { jsonIndexKeys, jsonTarget } from './json-target.js';
 
 const SPELLING: StrictSpelling = {
@@ -38,7 +39,7 @@ function columnTarget(column: string, field: Field, utf8: boolean): Target | und
     field.type === 'string' ? !utf8 || !(isPlainText(field) || isEnum) : field.native?.element !== undefined;
   // A composite value whose parts are all null passes IS NULL, but is not null.
   if (opaque) return { ...UNKNOWN, exists: raw(`num_nonnulls(${column}) = 1`) };
-  return strictColumn(raw(isEnum ? `${column}::text` : column), field, SPELLING);
+  return strictColumn(raw(isEnum ? `${column}::text` : selectColumn(column, field)), field, SPELLING);
 }
 
 function isJsonb({ field }: Ref, schema: CollectionSchema): boolean {
@@ -49,7 +50,12 @@ function indexKeys(refs: readonly Ref[], schema: CollectionSchema): string[] {
   const fields = refs.flatMap(({ field, path }) => (path.length === 0 && fieldNamed(schema.fields, field)) || []);
   if (fields.length < refs.length)
     return refs.filter((ref) => ref.path.length > 0 && isJsonb(ref, schema)).flatMap(jsonIndexKeys);
-  if (fields.some((field) => field.type === 'json' || (field.type === 'string' && !isPlainText(field)))) return [];
+  if (
+    fields.some(
+      (field) => field.type === 'json' || holdsMoney(field) || (field.type === 'string' && !isPlainText(field)),
+    )
+  )
+    return [];
   return [fields.map((field) => `${quoteName(field.name)}${field.type === 'string' ? ' COLLATE "C"' : ''}`).join(', ')];
 }
 
@@ -65,6 +71,7 @@ export function postgresDialect(names: Names, utf8: boolean): SqlDialect {
     rows: (schema) =>
       `${schema.ownRowsOnly && schema.inheritedBy?.length ? 'ONLY ' : ''}${qualify(names.placeOf(schema))}`,
     placeholder: (position) => `$${position}`,
+    read: selectColumn,
     codec: codecOf,
     target(ref, column, schema) {
       const field = fieldNamed(schema.fields, ref.field);

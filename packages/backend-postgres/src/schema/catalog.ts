@@ -1,91 +1,74 @@
-import type { Field } from '@kn/data';
-import {
-  type CollectionEntry,
-  type CollectionSchema,
-  type Index,
-  parseInteger,
-  type ReferentialAction,
-} from '@kn/data/driver';
-import type { Names, Place } from '@kn/sql';
-import { isInternal, recognize } from '@kn/sql';
+import { CollectionNotFoundError, type Field } from '@kn/data';
+import { type CollectionSchema, extrasOf } from '@kn/data/driver';
+import type { Names } from '@kn/sql';
 import type { PostgresSession } from '../connection/session.js';
-import * as queries from './catalog-queries.js';
+import { withMoneyFormat } from '../values/own-forms.js';
+import { CATALOG, GUARDED_UNDER_VIEW } from './catalog-queries.js';
+import type { Catalog, CatalogColumn, CatalogTable, Relation } from './catalog-rows.js';
 import { parseDefault } from './defaults.js';
-import { type CatalogType, fieldOfType } from './types.js';
+import { recognizeTable } from './document-tables.js';
+import { keysOf } from './keys.js';
+import { findRelation, isTable, RELATION_WORDS, userRelations } from './relations.js';
+import { isNumbered, lastNumberOf, readPositions } from './sequences.js';
+import { type Surroundings, tableExtras } from './table-extras.js';
+import { fieldOfType } from './types.js';
 
-export interface Relation extends Place {
-  readonly oid: string;
-  readonly kind: 'r' | 'p' | 'v' | 'm' | 'f';
+export type { Relation };
+export { findRelation, RELATION_WORDS };
+
+type Reading = Surroundings & Pick<Catalog, 'role' | 'money'>;
+
+/** How many tables of a whole database are read in one query. */
+const TABLES_PER_QUERY = 100;
+
+/** One query for the relations, one for each level of their partitions, and one if they have sequences. */
+async function readCatalog(session: PostgresSession, names: Names, relations: readonly Relation[]): Promise<Reading> {
+  const read = async (wanted: readonly { oid: string }[]): Promise<Catalog> => {
+    const oids = wanted.map(({ oid }) => oid);
+    return (await session.objects<Catalog>(CATALOG, oids))[0] as Catalog;
+  };
+  const catalog = await read(relations);
+  const tables = new Map<string, CatalogTable>();
+  for (let level = catalog.tables; level.length > 0; ) {
+    for (const table of level) tables.set(table.oid, table);
+    const partitions = level.flatMap(({ children }) => children.filter(({ partition }) => partition));
+    level = partitions.length > 0 ? (await read(partitions)).tables : [];
+  }
+  const types = new Map(catalog.types.map((type) => [type.oid, type]));
+  return { ...catalog, names, tables, types, positions: await readPositions(session, catalog.tables) };
 }
 
-interface Column {
-  readonly name: string;
-  readonly oid: string;
-  readonly modifier: number;
-  readonly spelling: string;
-  readonly required: boolean;
-  readonly generated: boolean;
-  readonly identity: boolean;
-  readonly fallback: string | null;
-  readonly lastNumber: string | null;
-}
-
-interface CatalogKey extends Place {
-  readonly name: string;
-  readonly fields: string[];
-  readonly parentFields: string[];
-  readonly onDelete: string;
-  readonly onUpdate: string;
-}
-
-const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
-  r: 'restrict',
-  c: 'cascade',
-  n: 'set null',
-  d: 'set default',
-};
-
-export const RELATION_WORDS: Readonly<Record<Relation['kind'], string>> = {
-  r: 'table',
-  p: 'table',
-  v: 'view',
-  m: 'materialized view',
-  f: 'foreign table',
-};
-
-export async function listRelations(session: PostgresSession, names: Names): Promise<CollectionEntry[]> {
-  const relations = await session.objects<Relation>(queries.USER_RELATIONS);
-  return relations
-    .filter(({ namespace, table }) => !isInternal(table) && (!names.confined || namespace === names.home))
-    .map((relation) => ({ name: names.nameOf(relation).name, view: RELATION_WORDS[relation.kind] !== 'table' }));
-}
-
-export async function findRelation(
-  session: PostgresSession,
-  names: Names,
-  name: string,
-): Promise<Relation | undefined> {
-  if (name.includes('\0')) return undefined;
-  for (const { namespace, table } of names.readings(name)) {
-    const query = `${queries.RELATIONS} AND n.nspname = $1 AND c.relname = $2`;
-    // The server would cut a long name to 63 bytes, and so find another table.
-    const found = (await session.objects<Relation>(query, namespace, table)).find(
-      (relation) => relation.table === table,
+function fieldOf(table: CatalogTable, column: CatalogColumn, { types, money, positions }: Reading): Field {
+  const { name, oid, modifier, spelling, generated, fallback } = column;
+  // Under a NOT NULL that is marked NOT VALID, stored rows may hold nulls.
+  const required =
+    column.required &&
+    !table.constraints.some(
+      ({ type, validated, columns }) => type === 'n' && !validated && columns?.[0] === column.number,
     );
-    if (found) return found;
-  }
-  return undefined;
-}
-
-function fieldOf(column: Column, types: ReadonlyMap<string, CatalogType>): Field {
-  const { name, oid, modifier, spelling, required, generated, identity, fallback, lastNumber } = column;
-  const field = { ...fieldOfType(name, oid, modifier, spelling, types), ...(required && { required }) };
+  const typed = withMoneyFormat(fieldOfType(name, oid, modifier, spelling, types), money);
+  const field = { ...typed, ...(required && { required }) };
   if (generated) return { ...field, generated };
-  if (field.type === 'integer' && (identity || fallback?.startsWith('nextval('))) {
-    return { ...field, autoIncrement: true, lastNumber: lastNumber === null ? 0 : parseInteger(lastNumber) };
-  }
+  if (field.type === 'integer' && isNumbered(column))
+    return { ...field, autoIncrement: true, lastNumber: lastNumberOf(table, column, positions) };
   const parsed = fallback === null ? undefined : parseDefault(fallback, field);
   return parsed ? { ...field, default: parsed } : field;
+}
+
+function schemaOf(table: CatalogTable, reading: Reading): CollectionSchema {
+  const { names, role } = reading;
+  const fields = table.columns.map((column) => fieldOf(table, column, reading));
+  const base = { ...names.nameOf(table), layout: 'native', fields } as const;
+  const kind = RELATION_WORDS[table.kind];
+  if (!isTable(table)) return { ...base, key: [], readOnly: `it is a ${kind}`, detected: { kind } };
+  const { extras, ...keys } = keysOf(table, names);
+  const described = { ...base, ...keys, ...extrasOf([...extras, ...tableExtras(table, fields, reading)]) };
+  const inheritedBy = table.children.filter(({ partition }) => !partition).map((child) => names.nameOf(child).name);
+  return {
+    ...recognizeTable(described),
+    ...(inheritedBy.length > 0 && { inheritedBy }),
+    ...(table.guarded && { hidesRows: `row security applies to the role "${role}"` }),
+  };
 }
 
 export async function describeRelation(
@@ -93,32 +76,50 @@ export async function describeRelation(
   names: Names,
   relation: Relation,
 ): Promise<CollectionSchema> {
-  const read = <T>(query: string): Promise<T[]> => session.objects<T>(query, relation.oid);
-  const types = new Map((await read<CatalogType>(queries.TYPES)).map((type) => [type.oid, type]));
-  const fields = (await read<Column>(queries.COLUMNS)).map((column) => fieldOf(column, types));
-  const base = { ...names.nameOf(relation), layout: 'native', fields } as const;
-  const kind = RELATION_WORDS[relation.kind];
-  if (kind !== 'table') return { ...base, key: [], readOnly: `it is a ${kind}`, detected: { kind } };
-  const all = await read<Index & { primary: boolean; plain: boolean }>(queries.INDEXES);
-  const key = all.find((index) => index.primary)?.fields.map(({ name }) => name) ?? [];
-  const indexes = all
-    .filter((index) => index.plain && !index.primary)
-    .map(({ name, fields, unique }) => ({ name, fields, unique }));
-  const foreignKeys = (await read<CatalogKey>(queries.FOREIGN_KEYS)).map((found) => ({
-    name: found.name,
-    fields: found.fields,
-    parent: names.nameOf(found).name,
-    parentFields: found.parentFields,
-    onDelete: ACTIONS[found.onDelete] ?? 'no action',
-    onUpdate: ACTIONS[found.onUpdate] ?? 'no action',
-  }));
-  const extras = [
-    ...all.filter((index) => !index.plain).map(({ name }) => `index "${name}"`),
-    ...(await read<{ what: string }>(queries.EXTRAS)).map(({ what }) => what),
-  ];
-  const inheritedBy = (await read<Place>(queries.CHILDREN)).map((child) => names.nameOf(child).name);
-  return {
-    ...recognize({ ...base, key, indexes, foreignKeys, extras }, (field) => field.native?.type === 'jsonb'),
-    ...(inheritedBy.length > 0 && { inheritedBy }),
+  const reading = await readCatalog(session, names, [relation]);
+  const table = reading.tables.get(relation.oid);
+  if (!table) throw new CollectionNotFoundError(`"${relation.table}" was just dropped from ${session.location}.`);
+  const schema = schemaOf(table, reading);
+  const [guarded] = table.kind === 'v' ? await session.objects<{ table: string }>(GUARDED_UNDER_VIEW, table.oid) : [];
+  return guarded
+    ? { ...schema, hidesRows: `row security applies to "${guarded.table}", which the view reads` }
+    : schema;
+}
+
+export type Describe = (name: string) => Promise<CollectionSchema | undefined>;
+
+export function describeEach(session: PostgresSession, names: Names): Describe {
+  return async (name) => {
+    const relation = await findRelation(session, names, name);
+    return relation && describeRelation(session, names, relation);
+  };
+}
+
+/** For a snapshot of a whole database, whose catalog stays as it is: describes its tables many to a query. */
+export function describeTogether(session: PostgresSession, names: Names): Describe {
+  const alone = describeEach(session, names);
+  const groupTables = async (): Promise<Map<string, Describe>> => {
+    const tables = (await userRelations(session, names)).filter((one) => isTable(one) && one.unreadable === null);
+    const describers = new Map<string, Describe>();
+    for (let start = 0; start < tables.length; start += TABLES_PER_QUERY) {
+      const group = tables.slice(start, start + TABLES_PER_QUERY);
+      let pending: Promise<Reading> | undefined;
+      for (const relation of group) {
+        const { name } = names.nameOf(relation);
+        const together: Describe = async () => {
+          pending ??= readCatalog(session, names, group);
+          const reading = await pending;
+          const table = reading.tables.get(relation.oid);
+          return table && schemaOf(table, reading);
+        };
+        describers.set(name, describers.has(name) ? alone : together);
+      }
+    }
+    return describers;
+  };
+  let grouped: Promise<Map<string, Describe>> | undefined;
+  return async (name) => {
+    grouped ??= groupTables();
+    return ((await grouped).get(name) ?? alone)(name);
   };
 }

@@ -1,25 +1,17 @@
 import type { Field } from '@kn/data';
-import type { CollectionSchema, Notes } from '@kn/data/driver';
-import {
-  adaptTables,
-  columnDefinitions,
-  type Names,
-  nameList,
-  type Place,
-  qualify,
-  quoteName,
-  quoteText,
-  type TableRules,
-} from '@kn/sql';
+import type { CollectionSchema } from '@kn/data/driver';
+import { columnDefinitions, nameList, type Place, qualify, quoteName, quoteText, type TableRules } from '@kn/sql';
 import type { PostgresSession } from '../connection/session.js';
 import { defaultSql } from './defaults.js';
-import { BACKEND, standardColumn } from './types.js';
+import { enumOf } from './enums.js';
+import { freeObjectName, MAX_NAME_BYTES } from './object-names.js';
+import { standardColumn } from './types.js';
 
-export const MAX_NAME_BYTES = 63;
+export { MAX_NAME_BYTES };
 
 const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'];
 
-const RULES: TableRules = {
+export const RULES: TableRules = {
   engine: 'PostgreSQL',
   maxColumns: 1600,
   fold: (name) => name,
@@ -33,40 +25,8 @@ const RULES: TableRules = {
   numbers: (column) => column.type === 'integer' && Boolean(column.native),
 };
 
-/** A type's name as `format_type` spells it. Nothing else is written into DDL. */
-const TYPE_NAME = /^(?:[\w .]|"(?:[^"]|"")+"|\([\w, -]+\)|\[\])+$/;
-
-const enumOf = ({ native }: Field): Field['native'] =>
-  native?.labels ? native : native?.element?.native?.labels && native.element.native;
-
 async function exists(session: PostgresSession, type: string): Promise<boolean> {
   return (await session.query('SELECT to_regtype($1)', [type])).rows[0]?.[0] !== null;
-}
-
-/** A column from another PostgreSQL keeps its type if this server has it, or if it is an enum, which can be made. */
-export async function adaptSchemas(
-  session: PostgresSession,
-  names: Names,
-  schemas: readonly CollectionSchema[],
-  notes: Notes,
-): Promise<CollectionSchema[]> {
-  const usable = new Map<string, boolean>();
-  for (const field of schemas.flatMap((schema) => schema.fields)) {
-    const type = field.native?.backend === BACKEND ? field.native.type : undefined;
-    if (type === undefined || usable.has(type)) continue;
-    usable.set(type, TYPE_NAME.test(type) && (enumOf(field) !== undefined || (await exists(session, type))));
-  }
-  const column: TableRules['column'] = (field, warn) => {
-    const { name, type, bits, precision, scale, length, native } = field;
-    if (native?.backend !== BACKEND) return standardColumn(field);
-    if (usable.get(native.type)) return { name, type, bits, precision, scale, length, native };
-    warn(
-      `The target has no type ${native.type}, so field "${name}" is stored as ${type === 'json' ? 'JSON' : 'exact text'}.`,
-    );
-    return standardColumn(field);
-  };
-  const placed = schemas.map((schema) => ({ ...schema, namespace: undefined, ...names.forNew(schema) }));
-  return adaptTables(placed, { ...RULES, column }, notes);
 }
 
 /** `CREATE SCHEMA IF NOT EXISTS` would need the right to create one even when it exists. */
@@ -92,13 +52,36 @@ export async function createTable(session: PostgresSession, schema: CollectionSc
     const type = enumOf(field);
     if (type) await ensureEnum(session, type);
   }
-  // Ids sort by code point, and with this collation the primary key serves that order.
-  const suffix = (column: Field): string => (schema.layout === 'document' && column.name === 'id' ? 'COLLATE "C"' : '');
+  const table = schema.name.slice(schema.namespace === undefined ? 0 : schema.namespace.length + 1);
+  const taken = new Set<string>();
+  const suffix = ({ name, required }: Field): string => {
+    // Ids sort by code point, and with this collation the primary key serves that order.
+    const collation = schema.layout === 'document' && name === 'id' ? 'COLLATE "C" ' : '';
+    if (!required) return collation;
+    // From version 18 the server keeps a name for NOT NULL, and would take it from that of the staging table.
+    const constraint = freeObjectName(table, name, 'not_null', taken);
+    taken.add(constraint);
+    return `${collation}CONSTRAINT ${quoteName(constraint)}`;
+  };
   await session.query(`CREATE TABLE ${qualify(place)} (${columnDefinitions(schema, RULES, suffix).join(', ')})`);
 }
 
 export async function addKey(session: PostgresSession, { key }: CollectionSchema, place: Place): Promise<void> {
   if (key.length > 0) await session.query(`ALTER TABLE ${qualify(place)} ADD PRIMARY KEY (${nameList(key)})`);
+}
+
+const INTEGER_MAXIMA: Readonly<Record<number, bigint>> = { 16: 2n ** 15n - 1n, 32: 2n ** 31n - 1n, 64: 2n ** 63n - 1n };
+
+/** An identity column cannot hold nulls, so one that may is numbered as `serial` is. */
+async function addNumbering(session: PostgresSession, { name, required, native }: Field, place: Place): Promise<void> {
+  const alter = `ALTER TABLE ${qualify(place)} ALTER ${quoteName(name)}`;
+  if (required)
+    return void (await session.query(`${alter} SET NOT NULL; ${alter} ADD GENERATED BY DEFAULT AS IDENTITY`));
+  const query = "SELECT relname FROM pg_class WHERE relnamespace = $1::regnamespace AND relname ~ '_seq\\d*$'";
+  const taken = new Set((await session.query(query, [quoteName(place.namespace)])).rows.flat());
+  const sequence = qualify({ ...place, table: freeObjectName(place.table, name, 'seq', taken) });
+  await session.query(`CREATE SEQUENCE ${sequence} AS ${native?.type} OWNED BY ${qualify(place)}.${quoteName(name)};
+    ${alter} SET DEFAULT nextval(${quoteText(sequence)})`);
 }
 
 /** Moves each numbered column's sequence past the numbers in use. With `add`, the columns first get their sequences. */
@@ -109,16 +92,15 @@ export async function advanceNumbering(
   add: boolean,
 ): Promise<void> {
   const table = qualify(place);
-  for (const { name, lastNumber = 0 } of fields.filter((field) => field.autoIncrement)) {
-    const column = quoteName(name);
-    if (add)
-      await session.query(
-        `ALTER TABLE ${table} ALTER ${column} SET NOT NULL, ALTER ${column} ADD GENERATED BY DEFAULT AS IDENTITY`,
-      );
+  for (const field of fields.filter(({ autoIncrement }) => autoIncrement)) {
+    const { name, bits = 64, lastNumber = 0 } = field;
+    if (add) await addNumbering(session, field, place);
+    // A sequence may have run past what its column holds. The new one is then used up too.
     await session.query(
-      `SELECT setval(s, n) FROM pg_get_serial_sequence($1, $2) s, (SELECT greatest(max(${column}), $3::bigint) n FROM ${table}) m
+      `SELECT setval(s, n) FROM pg_get_serial_sequence($1, $2) s,
+        (SELECT least(greatest(max(${quoteName(name)}), $3::bigint), $4::bigint) n FROM ${table}) m
         WHERE n > coalesce(pg_sequence_last_value(s), 0)`,
-      [table, name, add ? lastNumber : 0],
+      [table, name, lastNumber, INTEGER_MAXIMA[bits]],
     );
   }
 }

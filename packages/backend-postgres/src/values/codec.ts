@@ -14,6 +14,7 @@ import {
   valueOfCell,
 } from '@kn/data/driver';
 import { formatArray, parseArray, type TextArray } from './arrays.js';
+import { ownEncoder } from './own-forms.js';
 
 /** Values travel as the server's own text, in parameters and in COPY alike. */
 export interface TextCodec {
@@ -126,5 +127,6 @@ const CODECS: Readonly<Record<FieldType, (field: Field) => TextCodec>> = {
 };
 
 export function codecOf(field: Field): TextCodec {
-  return CODECS[field.type](field);
+  const codec = CODECS[field.type](field);
+  return { ...codec, encode: ownEncoder(field, codec.encode) };
 }
