@@ -47,6 +47,8 @@ export interface FormatReader {
    * A value that would change how its column reads is a warning with `notes`, and a rejection without.
    */
   rewriter?(sink: ByteSink, schema: CollectionSchema, notes?: Notes): Promise<FormatWriter>;
+  /** Names what the file holds beside its rows, and would lose by having rows added or by being replaced. */
+  nameLosses?(action: 'extend' | 'replace', name: string, notes: Notes): Promise<void>;
   /** Frees temporary files and engines. The reader may be used again, and then closed again. */
   close?(): Promise<void>;
 }

@@ -8,6 +8,7 @@ export { sheetsOf } from './file/sheets.js';
 export { applyEdits, EditedFile, enqueueEdit, type TableWork, type WaitingEdit } from './file/table-edits.js';
 export { UnionReader } from './file/union.js';
 export type { FileBatch, FormatReader, FormatWriter } from './format.js';
+export { checkOptionsApply, type FormatOption, isDefault, OPTION_USES } from './option-uses.js';
 export { checkFormatOptions, type FormatName, type FormatOptions } from './options.js';
 export { type FileKind, kindOfFile, requireKind, stemOf } from './registry.js';
 export { encodedRows } from './rows/unencoded.js';

@@ -7,7 +7,7 @@ export const FORMAT_NAMES = ['csv', 'tsv', 'json', 'jsonl', 'parquet', 'xlsx'] a
 
 export type FormatName = (typeof FORMAT_NAMES)[number];
 
-/** How a file is read and written. What is left out is detected. A format ignores the options of others. */
+/** How a file is read and written. What is left out is detected. `OPTION_USES` says which formats take each. */
 export interface FormatOptions {
   /** Overrides the file's extension. */
   format?: FormatName | 'ndjson';

@@ -19,6 +19,8 @@ export interface CellStyle {
   readonly alone: boolean;
   readonly guard: boolean;
   readonly nullValues: readonly string[];
+  /** Hears, once for each column, that a cell has got an apostrophe. */
+  readonly onGuard?: (field: Field) => void;
 }
 
 const MOMENTS: ReadonlySet<string> = new Set(['date', 'time', 'localDatetime', 'datetime']);
@@ -38,6 +40,7 @@ export class CellWriter {
   readonly #plainNumbers: boolean;
   /** A cell that can only be text is in the file, which makes the whole column text. */
   #provenText = false;
+  #guarded = false;
   /** In a column that had no values, the first one decides. */
   #firstKind: string | undefined;
 
@@ -73,6 +76,8 @@ export class CellWriter {
   text(text: string, telling: boolean = this.#style.alone): string {
     const { forcing, guard, quoting } = this.#style;
     const guarded = guard && (needsGuard(text, forcing) || (!this.#provenText && passesForValue(text, forcing)));
+    if (guarded && !this.#guarded) this.#style.onGuard?.(this.#field);
+    this.#guarded ||= guarded;
     const cell = guarded ? `'${text}` : text;
     return quoting !== 'needed' || needsQuotes(cell, this.#code, telling) || this.#isNull(cell) ? quoted(cell) : cell;
   }

@@ -13,6 +13,7 @@ import { CsvSurvey, type Table } from './csv-survey.js';
 import { headingOf, problemOf, recordsOf, standingOf } from './csv-table.js';
 import { CsvToCopy, isCopyable } from './csv-to-copy.js';
 import { CsvWriter, newStyle } from './csv-writer.js';
+import { TITLE_LINES } from './detected-style.js';
 import { type Dialect, detectDialect } from './dialect.js';
 import { isSkimmable, surveyQuickly } from './quick-survey.js';
 import { rowReader } from './row-reader.js';
@@ -129,6 +130,16 @@ export class CsvReader extends SurveyingReader<CsvFindings> {
     const [transcoder, header] = [new CsvToCopy(table, fields, dialect, this.#options), this.#options.header !== false];
     const passage = CsvPassage.for(transcoder, dialect, header, encodings);
     return chunks && copyBatches(chunks, passage ?? transcoder, options, header);
+  }
+
+  async nameLosses(action: 'extend' | 'replace', name: string, notes: Notes): Promise<void> {
+    const { dialect, table } = await this.findings();
+    if (action === 'replace' && dialect.skip > 0) notes.notCarried(name, ...TITLE_LINES);
+    if (action === 'extend' && table?.emptyRows)
+      notes.notCarried(name, `rows of nothing but delimiters (${table.emptyRows})`, {
+        kind: 'empty row',
+        dropped: true,
+      });
   }
 
   async rewriter(sink: ByteSink, schema: CollectionSchema, notes?: Notes): Promise<FormatWriter> {

@@ -27,6 +27,8 @@ export interface Table {
   /** The decimal mark that some column proves. */
   readonly mark: DecimalMark | undefined;
   readonly count: number;
+  /** How many rows have nothing but delimiters, and are no records. */
+  readonly emptyRows: number;
   /** Each record has all its cells and nothing that had to be forgiven, or is an empty line. */
   readonly regular: boolean;
   readonly warnings: readonly string[];
@@ -175,6 +177,15 @@ export class CsvSurvey {
     if (this.#emptyRows > 0)
       warnings.push(`Rows with nothing but delimiters were passed over in ${file}: ${this.#emptyRows}.`);
     const mark = marks.has(',') ? ',' : marks.has('.') ? '.' : undefined;
-    return { heading, columns, quoting, mark, count: this.#count, regular: this.#regular, warnings };
+    return {
+      heading,
+      columns,
+      quoting,
+      mark,
+      count: this.#count,
+      emptyRows: this.#emptyRows,
+      regular: this.#regular,
+      warnings,
+    };
   }
 }

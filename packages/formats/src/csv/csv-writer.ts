@@ -91,6 +91,11 @@ export class CsvWriter implements FormatWriter {
       alone: this.#width === 1,
       guard: !this.#raw,
       nullValues: options.nullValues ?? [],
+      onGuard: (field) =>
+        notes?.warn(
+          schema.name,
+          `Field "${field.name}" has text that a spreadsheet would take for a formula or a number, so an apostrophe is written before it. kn takes that off again, but other programs do not: for them, give --raw-cells.`,
+        ),
     };
     this.#cells = fields.map((field, at) => new CellWriter(field, cellStyle, stored[at]));
     const usual = !table && this.#width > 1 && cellStyle.mark === '.' && cellStyle.nullValues.length === 0;

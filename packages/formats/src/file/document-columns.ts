@@ -119,6 +119,7 @@ function documentReader(reader: FormatReader, file: string): FormatReader {
         schema.layout === 'native'
           ? rewriter.call(reader, sink, schema, notes)
           : documentWriter(await rewriter.call(reader, sink, asColumns(schema), notes))),
+    nameLosses: async (action, name, notes) => reader.nameLosses?.(action, name, notes),
     close: async () => reader.close?.(),
   };
 }

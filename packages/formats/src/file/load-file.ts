@@ -7,6 +7,7 @@ import {
   type EncodedBatch,
   idOfKey,
   keyReader,
+  perFields,
   type Rejection,
   type Row,
   Sorter,
@@ -49,6 +50,7 @@ export class FileLoad {
   #writer: Required<FormatWriter> | undefined;
   #fields: readonly Field[] = [];
   #incoming: readonly Field[] = [];
+  readonly #reshaperFor = perFields((given) => reshaper(given, this.#fields));
   #copied = false;
   #places = 0;
 
@@ -100,7 +102,7 @@ export class FileLoad {
   async write(batch: Batch): Promise<WriteResult> {
     const writer = await this.#open(batch.fields);
     const fields = this.#fields;
-    const reshape = reshaper(batch.fields, fields);
+    const reshape = this.#reshaperFor(batch.fields);
     const shaped = { fields, rows: batch.rows.map((row) => reshape(row)) };
     const refused = writer.check(shaped);
     await this.#copyStored(writer);

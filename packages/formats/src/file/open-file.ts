@@ -2,6 +2,7 @@ import {
   type CollectionSchema,
   documentSchema,
   type EncodedBatch,
+  type LoadRequest,
   type Notes,
   type ScanOptions,
 } from '@kn/data/driver';
@@ -44,6 +45,11 @@ export class FileReader {
     options: ScanOptions,
   ): Promise<AsyncIterable<EncodedBatch> | undefined> {
     return this.format.scanEncoded?.(schema, encodings, options);
+  }
+
+  /** What `StoreDriver.checkLoad` has to say of a load into this file. */
+  async checkLoad({ action, schema }: LoadRequest, notes: Notes): Promise<void> {
+    if (action !== 'create') await this.format.nameLosses?.(action, schema.name, notes);
   }
 
   async estimate(): Promise<number | undefined> {

@@ -6,6 +6,7 @@ import { LONGEST_LINE, takeAllLines } from '../text/windows.js';
 import { BOOLEAN, FlatLines, FRACTION, NULL, OTHER, UNSURE, WHOLE } from './flat-lines.js';
 import { JsonColumn } from './json-column.js';
 import { repeatsName } from './records.js';
+import { MANY_FIELDS } from './sparse-rows.js';
 
 /** Whether such a zero keeps its sign depends on the rest of its record. */
 const MINUS_ZERO = /-0(?:\.0+(?!\d)|e)/i;
@@ -48,6 +49,9 @@ export async function surveyLines(
   const { names, kinds, numbers } = lines;
   const columns: JsonColumn[] = [];
   let count = 0;
+  /** Of the lines that were read one by one: their members, and the columns that were gone through for them. */
+  let members = 0;
+  let visits = 0;
 
   const familiar = new FamiliarRows();
 
@@ -60,6 +64,7 @@ export async function surveyLines(
     for (let position = 0; position < kinds.length; position++) {
       const kind = kinds[position] as number;
       const column = columns[position] as JsonColumn;
+      if (kind >= NULL) members++;
       if (kind <= NULL) continue;
       // Of text and booleans, only the kind counts.
       const value = kind === OTHER ? otherValue(lines, position) : kind === BOOLEAN || '';
@@ -67,7 +72,9 @@ export async function surveyLines(
       if (kind === WHOLE || kind === FRACTION) column.addShort(numbers[position] as number);
       else column.add(value);
     }
-    return next;
+    visits += kinds.length;
+    // The plain survey goes by each record's own members.
+    return kinds.length > MANY_FIELDS && visits > 16 * members ? UNSURE : next;
   }
 
   function take(bytes: Buffer): number | undefined {

@@ -14,9 +14,9 @@ import {
   locateError,
   type Notes,
   type Row,
-  rowOfObject,
   type ScanOptions,
 } from '@kn/data/driver';
+import { JSON_ROWS, jsonRowsBatch } from '@kn/data/internal';
 import type { ByteSink, ByteSource } from '../bytes/bytes.js';
 import type { FileBatch, FileScanOptions, FormatWriter } from '../format.js';
 import { type FormatOptions, limitsOf } from '../options.js';
@@ -33,6 +33,7 @@ import { type JsonRecord, JsonSplitter, type Placement } from './json-splitter.j
 import { JsonWriter, styleOf } from './json-writer.js';
 import { LinesToCopy } from './lines-to-copy.js';
 import { declaredRow, isManifest, objectOf, repeatsName, wrappedPath } from './records.js';
+import { lineMaker, MANY_FIELDS, rowMaker } from './sparse-rows.js';
 
 type Content = 'native' | 'documents' | 'dataknobs';
 
@@ -165,7 +166,8 @@ export class JsonReader extends SurveyingReader<JsonFindings> {
       };
     }
     const { flatten } = this.#options;
-    if (fields.every((field) => field.inferred)) return (record) => rowOfObject(fields, objectOf(record, flatten));
+    const rowOf = rowMaker(fields);
+    if (fields.every((field) => field.inferred)) return (record) => rowOf(objectOf(record, flatten));
     return (record) => declaredRow(fields, objectOf(record, flatten), record.text);
   }
 
@@ -188,6 +190,31 @@ export class JsonReader extends SurveyingReader<JsonFindings> {
     yield* batcher.take(true);
   }
 
+  /** The records as lines, with no row made of them. */
+  async *#scanLines(fields: readonly Field[], options: ScanOptions): AsyncGenerator<EncodedBatch> {
+    const lineOf = lineMaker(fields);
+    const lines: string[] = [];
+    const take = (): EncodedBatch[] => {
+      const count = lines.length;
+      return count === 0 ? [] : [jsonRowsBatch(fields, Buffer.from(lines.splice(0).join('')), count)];
+    };
+    // A batch that the target turns down is decoded, and then has a cell for every field.
+    const most = Math.min(options.batchRows, Math.ceil((8 * options.batchBytes) / fields.length));
+    for await (const records of this.#records('native', options.signal)) {
+      for (const record of records) {
+        try {
+          lines.push(lineOf(objectOf(record, this.#options.flatten)));
+        } catch (error) {
+          yield* take();
+          if (!options.reject) throw this.#located(error, record);
+          options.reject(this.#located(error, record), record.text);
+        }
+        if (lines.length >= most) yield* take();
+      }
+      yield* take();
+    }
+  }
+
   async scanEncoded(
     schema: CollectionSchema,
     encodings: readonly string[],
@@ -196,6 +223,8 @@ export class JsonReader extends SurveyingReader<JsonFindings> {
     const { schema: found, regular } = await this.findings(options.signal);
     const fields = fieldsToRead(found.fields, schema.fields);
     const asFound = fields.every(({ type, inferred }, at) => inferred && type === found.fields[at]?.type);
+    if (asFound && fields.length > MANY_FIELDS && encodings.includes(JSON_ROWS))
+      return this.#scanLines(fields, options);
     const chunks = regular && asFound && encodings.includes(COPY_TEXT) && (await this.#text.utf8(options.signal));
     return chunks ? copyBatches(chunks, new LinesToCopy(fields, limitsOf(this.#options)), options) : undefined;
   }

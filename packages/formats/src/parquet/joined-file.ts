@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import type { ByteSink } from '../bytes/bytes.js';
 import { readFooter } from './footer.js';
+import { KEY_VALUES } from './foreign-metadata.js';
 import { changed, entryAt, listBytes, type Struct, structBytes, withBytes } from './thrift.js';
 
 const MAGIC = 'PAR1';
@@ -30,12 +31,15 @@ function shiftedGroup(group: Struct, by: number): Buffer {
 /** Sends the row groups of several Parquet files, which share a schema and have no page index, to a sink as one file. */
 export class JoinedFile {
   readonly #sink: ByteSink;
+  readonly #entries: readonly Struct[];
   readonly #groups: Buffer[] = [];
   #metadata: Struct | undefined;
   #rows = 0;
   #length = 0;
 
-  constructor(sink: ByteSink) {
+  /** `entries` are added to the key-value list that the files have. */
+  constructor(sink: ByteSink, entries: readonly Struct[]) {
+    this.#entries = entries;
     this.#sink = sink;
   }
 
@@ -56,7 +60,9 @@ export class JoinedFile {
   /** At least one file must have been added. */
   async finish(): Promise<void> {
     const counted = changed(this.#metadata as Struct, { [FILE.rows]: this.#rows });
-    const footer = structBytes(withBytes(counted, FILE.groups, listBytes(this.#groups)));
+    const entries = [...(entryAt(counted, KEY_VALUES) as Struct[]), ...this.#entries];
+    const annotated = withBytes(counted, KEY_VALUES, listBytes(entries.map(structBytes)));
+    const footer = structBytes(withBytes(annotated, FILE.groups, listBytes(this.#groups)));
     const length = Buffer.alloc(4);
     length.writeUInt32LE(footer.length);
     await this.#sink.write(Buffer.concat([footer, length, Buffer.from(MAGIC)]));

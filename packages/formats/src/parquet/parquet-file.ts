@@ -7,7 +7,7 @@ import type { Engine } from '../duckdb/engine.js';
 import { type EngineResult, runStatement } from '../duckdb/results.js';
 import { type ColumnType, mapType, quoted, typeSql } from '../duckdb/types/column-type.js';
 import { fieldOfType } from '../duckdb/types/fields.js';
-import { readFooter } from './footer.js';
+import { type Footer, readFooter } from './footer.js';
 import { MANIFEST_KEY, type Manifest, parseManifest } from './manifest.js';
 import { copyAsRaw, type DeclaredColumn, declaredColumns } from './raw-columns.js';
 import { storedType } from './stored-types.js';
@@ -25,6 +25,7 @@ export interface ParquetFile {
   readonly columns: readonly ParquetColumn[];
   readonly schema: Omit<CollectionSchema, 'name'>;
   readonly count: number;
+  readonly footer: Footer;
 }
 
 /** DuckDB takes a path as a glob, so it is shown the file under a plain name. */
@@ -83,7 +84,13 @@ export async function inspectParquet(engine: Engine, path: string, name: string)
     const readOnly = raw && {
       readOnly: `kn cannot write the type of its column "${raw.name}", so move it to a new file`,
     };
-    return { relation: relationOf(readable), columns, count, schema: { layout: 'native', fields, key, ...readOnly } };
+    return {
+      relation: relationOf(readable),
+      columns,
+      count,
+      footer,
+      schema: { layout: 'native', fields, key, ...readOnly },
+    };
   } finally {
     connection.closeSync();
   }

@@ -11,14 +11,16 @@ import {
   type ScanOptions,
   showValue,
 } from '@kn/data/driver';
-import type { ByteSource } from '../bytes/bytes.js';
+import type { ByteSink, ByteSource } from '../bytes/bytes.js';
 import { type LocalFile, localCopy } from '../bytes/scratch.js';
 import { Engine, engineMessage } from '../duckdb/engine.js';
 import { BrokenStream, inBatches, streamStatement, whyBroken } from '../duckdb/results.js';
 import { type ColumnType, typeSql } from '../duckdb/types/column-type.js';
 import { cellFinisher } from '../duckdb/vectors/read.js';
-import type { FormatReader } from '../format.js';
+import type { FormatReader, FormatWriter } from '../format.js';
+import { foreignMetadataOf } from './foreign-metadata.js';
 import { inspectParquet, type ParquetColumn, type ParquetFile } from './parquet-file.js';
+import { ParquetWriter } from './parquet-writer.js';
 
 interface Opened {
   readonly engine: Engine;
@@ -135,6 +137,21 @@ export class ParquetReader implements FormatReader {
     for await (const rows of inBatches(this.#chunks(opened, columns), options)) {
       yield { fields, rows: rows.filter(finish) as Row[] };
     }
+  }
+
+  async rewriter(sink: ByteSink, schema: CollectionSchema): Promise<FormatWriter> {
+    const { lasting } = foreignMetadataOf((await this.#open()).file.footer);
+    return new ParquetWriter(sink, schema, [...lasting.values()]);
+  }
+
+  async nameLosses(action: 'extend' | 'replace', name: string, notes: Notes): Promise<void> {
+    const { lasting, schemaKeys, boundsKeys, fieldIds } = foreignMetadataOf((await this.#open()).file.footer);
+    const loss = { kind: 'metadata entry', dropped: true };
+    for (const key of [...boundsKeys, ...(action === 'replace' ? lasting.keys() : [])])
+      notes.notCarried(name, `the Parquet metadata "${key}"`, loss);
+    if (fieldIds) notes.notCarried(name, 'the field ids of the Parquet columns', loss);
+    for (const key of schemaKeys)
+      notes.warn(name, `The Parquet metadata "${key}" describes the file as it was, so it is not kept.`);
   }
 
   async close(): Promise<void> {

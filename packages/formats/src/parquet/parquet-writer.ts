@@ -23,6 +23,7 @@ import { JoinedFile } from './joined-file.js';
 import type { RowGroup } from './row-group.js';
 import { StagedGroup } from './staged-group.js';
 import { checkFieldNames, declaredType, storedType } from './stored-types.js';
+import type { Struct } from './thrift.js';
 
 /** Each takes a thread of Node's pool, which has four, and files need one too. */
 const CSV_GROUPS_AT_ONCE = Math.min(availableParallelism() + 1, 3);
@@ -41,10 +42,11 @@ export class ParquetWriter implements FormatWriter {
   #group: RowGroup | undefined;
   #checked: { readonly rows: readonly Row[]; readonly stored: unknown[][] } | undefined;
 
-  constructor(sink: ByteSink, schema: CollectionSchema) {
+  /** `metadata` has further entries for the file's key-value list. */
+  constructor(sink: ByteSink, schema: CollectionSchema, metadata: readonly Struct[] = []) {
     checkFieldNames(schema);
     const columns = schema.fields.map((field) => ({ field, type: storedType(declaredType(field)) }));
-    this.#file = new JoinedFile(sink);
+    this.#file = new JoinedFile(sink, metadata);
     this.#queue = new GroupQueue(this.#file);
     this.#schema = schema;
     this.#types = columns.map(({ type }) => type);

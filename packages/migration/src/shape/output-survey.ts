@@ -1,13 +1,5 @@
 import { type Field, SerializationError, type Value, type ValueObject } from '@kn/data';
-import {
-  type CollectionSchema,
-  compareValues,
-  FieldSurvey,
-  fieldNamed,
-  MAX_FIELDS,
-  tryFit,
-  valueAt,
-} from '@kn/data/driver';
+import { type CollectionSchema, compareValues, FieldSurvey, MAX_FIELDS, tryFit, valueAt } from '@kn/data/driver';
 import { followNames } from './columns.js';
 
 class Output {
@@ -16,15 +8,16 @@ class Output {
   /** The source field of the same name, while it could hold every value. */
   namesake: Field | undefined;
   /** The source fields that have had the very same value in every record. */
-  copies: readonly Field[];
+  copies: readonly Field[] = [];
+  readonly #source: ReadonlyMap<string, Field>;
 
-  constructor(name: string, source: readonly Field[]) {
-    this.namesake = fieldNamed(source, name);
-    this.copies = source;
+  constructor(name: string, source: ReadonlyMap<string, Field>) {
+    this.namesake = source.get(name);
+    this.#source = source;
   }
 
   add(value: NonNullable<Value>, input: ValueObject): void {
-    this.count++;
+    if (this.count++ === 0) this.copies = Object.keys(input).flatMap((name) => this.#source.get(name) ?? []);
     this.values.add(value);
     if (this.namesake && tryFit(value, this.namesake) === undefined) this.namesake = undefined;
     if (this.copies.length > 0)
@@ -38,13 +31,13 @@ class Output {
  */
 export class OutputSurvey {
   readonly #source: CollectionSchema;
-  readonly #inputs: readonly Field[];
+  readonly #inputs: ReadonlyMap<string, Field>;
   readonly #outputs = new Map<string, Output>();
   #count = 0;
 
   constructor(source: CollectionSchema) {
     this.#source = source;
-    this.#inputs = source.layout === 'native' ? source.fields : [];
+    this.#inputs = new Map(source.layout === 'native' ? source.fields.map((field) => [field.name, field]) : []);
   }
 
   add(output: ValueObject, input: ValueObject): void {
@@ -75,7 +68,7 @@ export class OutputSurvey {
       if (!ancestor) return observed;
       names.set(ancestor.name, name);
       // Bounds that were observed of the old values say nothing of the new, and nor does an engine's own type.
-      const changed = !output.copies.includes(ancestor);
+      const changed = output.count > 0 && !output.copies.includes(ancestor);
       if (ancestor.inferred && (observed.type !== 'string' || ancestor.type === 'json')) return observed;
       const kept = ancestor.inferred
         ? { name, type: ancestor.type, inferred: true }

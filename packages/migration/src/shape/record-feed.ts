@@ -110,7 +110,6 @@ export async function openFeed(given: FeedSetup): Promise<Feed> {
     known ?? {
       ...documentSchema(source.name),
       namespace: source.namespace,
-      extras: source.extras,
     };
   const makeRow = known
     ? plannedRows(known, source.layout === 'document')

@@ -4,14 +4,27 @@ import { type Outcome, type Piece, plainPiece } from '../source/pieces.js';
 
 type Entry = [
   line: number,
+  /** The cells, or where most are missing, the others by their positions. */
   row: Value,
   made: [string, ValueObject, ValueObject][] | null,
   problem?: [string, string, string | null],
 ];
 
+function packRow(row: Row): Value {
+  let present = 0;
+  for (const cell of row) if (cell !== undefined) present++;
+  if (present * 4 >= row.length) return row as Value;
+  const cells: Record<number, Cell> = {};
+  for (let position = 0; position < row.length; position++)
+    if (row[position] !== undefined) cells[position] = row[position];
+  return cells as Value;
+}
+
+const unpackRow = (row: Value): Row => (Array.isArray(row) ? row : Object.assign([], row));
+
 function pack(row: Row, line: number, outcome: Outcome): Entry {
-  if (KnError.is(outcome)) return [line, row as Value, null, [outcome.code, outcome.message, outcome.field ?? null]];
-  return [line, row as Value, outcome.map(({ id, data, metadata }) => [id, data, metadata])];
+  if (KnError.is(outcome)) return [line, packRow(row), null, [outcome.code, outcome.message, outcome.field ?? null]];
+  return [line, packRow(row), outcome.map(({ id, data, metadata }) => [id, data, metadata])];
 }
 
 function unpack([, , made, problem]: Entry): Outcome {
@@ -41,7 +54,7 @@ export class Spool {
     for (const { fields, numbered, block } of this.#blocks) {
       const entries = this.#file.read(block) as Entry[];
       const lines = numbered ? entries.map(([line]) => line) : undefined;
-      yield plainPiece({ fields, rows: entries.map(([, row]) => row as Row), lines }, entries.map(unpack));
+      yield plainPiece({ fields, rows: entries.map(([, row]) => unpackRow(row)), lines }, entries.map(unpack));
     }
   }
 
