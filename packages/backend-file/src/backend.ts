@@ -3,11 +3,12 @@ import { stat } from 'node:fs/promises';
 import { CollectionNotFoundError, SerializationError, UnsupportedError } from '@kn/data';
 import type { Backend, BackendModule, ConnectOptions, StoreDriver } from '@kn/data/driver';
 import { kindOfFile, stemOf } from '@kn/formats';
-import { checkConfig, type FileConfig } from './config.js';
+import { checkConfig, type FileConfig, refuseWriteOptions } from './config.js';
 import { ifPresent, onDisk } from './disk/faults.js';
 import { type Catalog, singleFile, workbook } from './places/catalog.js';
 import { folder } from './places/folder.js';
-import { folderUnion, globStore } from './places/glob.js';
+import { folderUnion, globStore, isPattern } from './places/glob.js';
+import { localFiles } from './places/members.js';
 import { inputStore, outputStore } from './places/streams.js';
 import { fileStore } from './store/file-store.js';
 import { Shelf } from './store/shelf.js';
@@ -24,9 +25,10 @@ async function connect(config: FileConfig, options: ConnectOptions): Promise<Sto
   if (path === '-' && !options.mustExist) return outputStore(collection ?? 'stdout', config);
   if (path === '-') return inputStore('standard input', collection ?? 'stdin', () => process.stdin, config);
   const stats = await onDisk('read', path, () => ifPresent(stat(path)));
-  // A file that exists is never a pattern, and brackets are too common in names to make a new file one.
-  if (!stats && (options.mustExist ? /[*?]|\[.*\]|\{.*,.*\}/ : /[*?]/).test(path))
+  if (!stats && isPattern(path, options.mustExist)) {
+    refuseWriteOptions(config, `the pattern ${path}`);
     return globStore(path, collection, config);
+  }
   if (!stats && options.mustExist) throw new CollectionNotFoundError(`${path} does not exist. Check the path.`);
   if (options.mustExist && stats?.isFile() && stats.size === 0 && kindOfFile(path, config)?.format === 'xlsx') {
     throw new SerializationError(`${path} is empty, so it is no workbook. Export it again.`);
@@ -53,7 +55,12 @@ async function connect(config: FileConfig, options: ConnectOptions): Promise<Sto
 export function file(config: FileConfig): Backend {
   checkConfig(config);
   const own = { ...config };
-  return { name: 'file', collection: own.collection, connect: (options) => connect(own, options) };
+  return {
+    name: 'file',
+    collection: own.collection,
+    connect: async (options) => ({ ...(await connect(own, options)), ...localFiles(own, options.mustExist) }),
+    ...localFiles(own),
+  };
 }
 
 export const backend: BackendModule = {

@@ -18,6 +18,7 @@ export { Connection } from './database/connection.js';
 export { internalsOf } from './database/handle.js';
 export { missingCollection, withKey } from './database/opening.js';
 export { mapperFor } from './database/record-mapper.js';
+export { fileIdentity, isAmong, type LocalFiles, localFilesOf, realPathOf } from './engine/local-files.js';
 export { isRunning, machineId, pidNamespace, processStart } from './engine/processes.js';
 export { writeDistinct } from './engine/write-distinct.js';
 export { suggestFile } from './errors/suggest-file.js';

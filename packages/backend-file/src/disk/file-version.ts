@@ -1,7 +1,9 @@
 import type { BigIntStats } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
+import { realPathOf } from '@kn/data/internal';
 import { type ByteSource, type FileReader, type FileTable, type FormatOptions, openFile } from '@kn/formats';
 import { ifPresent, ignore, onDisk } from './faults.js';
+import { checkWhole } from './overwrite.js';
 import { chunksOf, stampOf } from './sources.js';
 
 /**
@@ -28,6 +30,7 @@ export class FileVersion {
   /** The caller is its first user. */
   static open(path: string): Promise<FileVersion | undefined> {
     return onDisk('read', path, async () => {
+      checkWhole(await realPathOf(path));
       const handle = await ifPresent(open(path, 'r'));
       return handle && new FileVersion(path, handle, await handle.stat({ bigint: true }));
     });

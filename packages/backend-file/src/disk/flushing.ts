@@ -1,4 +1,5 @@
-import type { FileHandle } from 'node:fs/promises';
+import { type FileHandle, open } from 'node:fs/promises';
+import { ignore } from './faults.js';
 
 const STRETCH = 2 ** 23;
 
@@ -28,8 +29,11 @@ export class FlushingWriter {
     await this.#flushing;
     await this.#handle.sync();
   }
+}
 
-  close(): Promise<void> {
-    return this.#handle.close();
-  }
+export async function syncFolder(path: string): Promise<void> {
+  // Some systems cannot open or sync a folder.
+  const folder = await open(path, 'r').catch(ignore);
+  await folder?.sync().catch(ignore);
+  await folder?.close();
 }

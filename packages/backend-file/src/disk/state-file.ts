@@ -3,11 +3,19 @@ import { mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { MigrationError, SerializationError } from '@kn/data';
 import { checkFormat, type StateChange } from '@kn/data/driver';
-import { ifPresent, onDisk } from './faults.js';
-import { FileLock } from './lock.js';
-import { type Swap, syncFolder } from './replacement.js';
+import { ifPresent, ignore, onDisk } from './faults.js';
+import { syncFolder } from './flushing.js';
+import { FileLock, hiddenBeside } from './lock.js';
+import { checkWhole, overwrite } from './overwrite.js';
+import { copyPermissions, shareLike } from './permissions.js';
+import type { Swap } from './replacement.js';
 
 const STATE_FORMAT = 1;
+
+export const STATE_ENDING = '.kn-state';
+
+/** Where the state records of a single file are. `path` has no symbolic links. */
+export const stateFileBeside = (path: string): string => hiddenBeside(path, STATE_ENDING);
 
 type Records = Readonly<Record<string, string | undefined>>;
 
@@ -44,6 +52,8 @@ export class StateFile {
     readonly path: string,
     private readonly lockTimeoutMs: number,
     private readonly readOnly: boolean,
+    /** The file that the records are about. They may hold its values, so they are no more public than it is. */
+    private readonly subject?: string,
   ) {}
 
   async #read(): Promise<Contents> {
@@ -62,8 +72,12 @@ export class StateFile {
   async #write(lock: FileLock, { records, pending }: Contents): Promise<void> {
     if (pending || Object.values(records).some((text) => text !== undefined)) {
       const temporary = lock.temporaryPath();
-      const handle = await open(temporary, 'wx');
+      const model =
+        (await ifPresent(stat(this.path, { bigint: true }))) ??
+        (this.subject === undefined ? undefined : await ifPresent(stat(this.subject, { bigint: true })));
+      const handle = await open(temporary, 'wx', model ? 0o600 : 0o666);
       try {
+        if (model && !(await copyPermissions(handle, model, 0o666))) await shareLike(handle, model);
         await handle.writeFile(JSON.stringify({ kn: STATE_FORMAT, records, pending }));
         await handle.sync();
       } finally {
@@ -77,9 +91,14 @@ export class StateFile {
 
   /** Whether a commit whose process died has happened. One that had begun is finished. */
   async #settle(swaps: readonly Intent[]): Promise<boolean> {
+    for (const { path } of swaps) checkWhole(path);
     const marks = await Promise.all(swaps.map(({ path }) => identityOf(path)));
     if (swaps.every(({ before }, at) => marks[at] === before || marks[at] === undefined)) return false;
-    const left = swaps.filter(({ after }, at) => marks[at] !== after);
+    // A file that is written over keeps its inode and gets a time of its own, so only its size can be foreseen.
+    const sizeIn = (mark: string | undefined): string | undefined => mark?.split(':')[1];
+    const left = swaps.filter(({ before, after, inPlace, staged }, at) =>
+      inPlace ? marks[at] === before || sizeIn(marks[at]) !== sizeIn(after) || existsSync(staged) : marks[at] !== after,
+    );
     // Another writer clears a dead one's temporary files before it changes anything.
     const spoiled = left.find((swap) => marks[swaps.indexOf(swap)] !== swap.before || !existsSync(swap.staged));
     if (spoiled) {
@@ -87,7 +106,8 @@ export class StateFile {
         `A move was killed as it replaced ${spoiled.path}, and another writer has been there since, so its rows may or may not have arrived. Check, and then delete ${this.path}.`,
       );
     }
-    for (const { staged, path } of left) await rename(staged, path);
+    for (const { staged, path, inPlace } of left)
+      await (inPlace ? overwrite(path, staged, ignore) : rename(staged, path));
     return true;
   }
 

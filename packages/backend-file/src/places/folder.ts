@@ -32,6 +32,12 @@ const folded = (file: string): string => file.normalize('NFD').toUpperCase().toL
 /** Hidden files and the owner files of office programs are no data. */
 export const isIncidental = (file: string): boolean => file.startsWith('.') || file.startsWith('~$');
 
+/** Whether a folder takes a file of this name for a collection. */
+export function isDataFile(file: string, { format }: FormatOptions): boolean {
+  const kind = isIncidental(file) ? undefined : kindOfFile(file);
+  return kind !== undefined && (!format || kind.format === kindOfFile(file, { format })?.format);
+}
+
 /** One collection for each file. With a `format`, files of other formats are left alone. */
 export function folder(path: string, options: FormatOptions): Catalog {
   const { format, gzip } = requireKind('', { ...options, format: options.format ?? 'jsonl' });
@@ -41,8 +47,7 @@ export function folder(path: string, options: FormatOptions): Catalog {
     const entries = (await onDisk('read', path, () => ifPresent(readdir(path, { withFileTypes: true })))) ?? [];
     const byName = new Map<string, string[]>();
     for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-      const kind = isIncidental(entry.name) ? undefined : kindOfFile(entry.name);
-      if (!kind || (options.format && kind.format !== format)) continue;
+      if (!isDataFile(entry.name, options)) continue;
       if (!entry.isFile() && !(await stat(join(path, entry.name)).catch(ignore))?.isFile()) continue;
       const name = nameIn(stemOf(entry.name));
       byName.set(name, [...(byName.get(name) ?? []), entry.name]);

@@ -1,10 +1,11 @@
 import { hash } from 'node:crypto';
+import type { readdir } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { CollectionNotFoundError, ConfigurationError } from '@kn/data';
+import { CollectionNotFoundError } from '@kn/data';
 import { compareText, type StoreDriver } from '@kn/data/driver';
+import { realPathOf } from '@kn/data/internal';
 import { type FormatOptions, kindOfFile, openFile, stemOf, UnionReader } from '@kn/formats';
 import { onDisk } from '../disk/faults.js';
-import { realPathOf } from '../disk/real-path.js';
 import { pathSource } from '../disk/sources.js';
 import { readOnlyStore } from '../store/read-only-store.js';
 import type { Catalog } from './catalog.js';
@@ -13,17 +14,21 @@ import { isIncidental } from './folder.js';
 
 const WILDCARDS = /[*?]|\[[^\]]*\]|\{[^}]*\}/g;
 
-/** The files of each glob that is the source of a move. One identity cannot stand for many, so loads look here. */
-const moving = new Set<{ pattern: string; files: ReadonlySet<string> }>();
+/** For a path at which nothing is. Brackets are too common in names to make a new file a pattern. */
+export function isPattern(path: string, reading: boolean): boolean {
+  return (reading ? /[*?]|\[.*\]|\{.*,.*\}/ : /[*?]/).test(path);
+}
 
-export async function refuseOwnSource(path: string): Promise<void> {
-  if (moving.size === 0) return;
-  const real = await onDisk('write', path, () => realPathOf(path));
-  const source = [...moving].find(({ files }) => files.has(real));
-  if (!source) return;
-  throw new ConfigurationError(
-    `The target ${path} is also part of the source, ${source.pattern}. Choose another target.`,
+/** In the order of their paths. `list` stands in for the file system's own listing of folders. */
+export async function filesMatching(pattern: string, list?: typeof readdir): Promise<string[]> {
+  const { glob } = await import('tinyglobby');
+  const search = { expandDirectories: false, absolute: resolve(pattern) === pattern, fs: list && { readdir: list } };
+  const found = (await onDisk('read', pattern, () => glob(pattern, search))).filter(
+    (path) => !isIncidental(basename(path)),
   );
+  // A pattern such as data/* is after the data, not the notes beside it.
+  const known = found.filter((path) => kindOfFile(path));
+  return (known.length > 0 ? known : found).sort(compareText);
 }
 
 /** The pattern's fixed part, as `sales` for `sales-*.csv`, or else its nearest plain folder. */
@@ -43,14 +48,7 @@ export async function globStore(
   collection: string | undefined,
   options: FormatOptions,
 ): Promise<StoreDriver> {
-  const { glob } = await import('tinyglobby');
-  const search = { expandDirectories: false, absolute: resolve(pattern) === pattern };
-  const found = (await onDisk('read', pattern, () => glob(pattern, search))).filter(
-    (path) => !isIncidental(basename(path)),
-  );
-  // A pattern such as data/* is after the data, not the notes beside it.
-  const known = found.filter((path) => kindOfFile(path));
-  const paths = (known.length > 0 ? known : found).sort(compareText);
+  const paths = await filesMatching(pattern);
   if (paths.length === 0) throw new CollectionNotFoundError(`No file matches ${pattern}. Check the pattern.`);
   return unionStore(pattern, collection ?? nameOf(pattern), paths, options);
 }
@@ -72,7 +70,7 @@ async function unionStore(
   paths: readonly string[],
   options: FormatOptions,
 ): Promise<StoreDriver> {
-  const source = { pattern, files: new Set(await onDisk('read', pattern, () => Promise.all(paths.map(realPathOf)))) };
+  const files = await onDisk('read', pattern, () => Promise.all(paths.map(realPathOf)));
   const marks = new Map(await Promise.all(paths.map(async (path) => [path, await markOf(path)] as const)));
   const store = readOnlyStore({
     location: pattern,
@@ -83,11 +81,8 @@ async function unionStore(
       for (const path of paths) parts.push({ name: path, reader: await openFile(pathSource(path), name, options) });
       return new UnionReader(name, parts, options);
     },
-    identify() {
-      moving.add(source);
-      return `file:${[...source.files].join('\n')}`;
-    },
-    close: () => void moving.delete(source),
+    identify: () => `file:${[...new Set(files)].join('\n')}`,
+    close: () => undefined,
   });
   const stamp = (): string => hash('sha256', JSON.stringify([...marks])).slice(0, 16);
   return { ...store, stamp, partitioning: groupPartitioning(marks, options) };

@@ -72,7 +72,7 @@ test('a glob is one collection, whose columns are decided by all its files', asy
   await expect(box.open('none-*.csv')).rejects.toThrow('No file matches');
 });
 
-test('a file has one identity by any address, and a glob is never moved onto one of its files', async () => {
+test('a file has one identity by any address', async () => {
   const box = scratch({ 'd/a.csv': 'v\n1\n', 'd/b.csv': 'v\n2\n' });
   symlinkSync('d/a.csv', box.path('link.csv'));
   const addresses = [
@@ -85,8 +85,6 @@ test('a file has one identity by any address, and a glob is never moved onto one
     addresses.map(async ([path, name]) => (await box.connect(path)).identify?.(name)),
   );
   expect(new Set(identities).size).toBe(1);
-  await (await box.connect('d/*.csv', {}, true)).identify?.('d');
-  await expect(startLoad(await box.connect('d/b.csv'), 'b')).rejects.toThrow('also part of the source');
 });
 
 test('a file that changes between its survey and its scan is an error, not a misread', async () => {

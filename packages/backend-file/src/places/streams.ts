@@ -1,5 +1,6 @@
 import { UnsupportedError } from '@kn/data';
 import type { StoreDriver } from '@kn/data/driver';
+import { JSON_ROWS } from '@kn/data/internal';
 import {
   adaptSchema,
   type ByteSink,
@@ -80,10 +81,14 @@ export function outputStore(name: string, options: FormatOptions): StoreDriver {
       let load: FileLoad | undefined;
       return {
         atomic: false,
-        open({ schema, mode, distinct }) {
+        async open({ schema, mode, distinct }) {
           const opened = new FileLoad({ sink: standardOutput(), kind, options, notes, schema, mode, distinct });
           load = opened;
-          return { write: (batch) => opened.write(batch) };
+          return {
+            write: (batch) => opened.write(batch),
+            encodings: (await opened.encodings()).filter((encoding) => encoding === JSON_ROWS),
+            writeEncoded: (batch) => opened.writeEncoded(batch),
+          };
         },
         commit: () => load?.finish(),
         abort: () => load?.abort(),

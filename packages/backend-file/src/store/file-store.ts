@@ -1,12 +1,12 @@
 import type { Field } from '@kn/data';
 import { type CollectionDriver, type CollectionSchema, keyPartitioning, type StoreDriver } from '@kn/data/driver';
+import { realPathOf } from '@kn/data/internal';
 import { adaptSchema } from '@kn/formats';
 import { onDisk } from '../disk/faults.js';
-import { realPathOf } from '../disk/real-path.js';
 import { markOf } from '../places/file-groups.js';
 import { Draft } from './draft.js';
 import { FileCollection } from './file-collection.js';
-import { startLoad } from './load.js';
+import { checkLoad, startLoad } from './load.js';
 import { resuming } from './resuming.js';
 import type { Shelf } from './shelf.js';
 
@@ -91,6 +91,7 @@ export function fileStore(shelf: Shelf, draft?: Draft): StoreDriver {
         ...store,
         partitioning,
         ...resuming(shelf),
+        checkLoad: (requests, notes) => checkLoad(shelf, requests, notes),
         load: (requests, notes, run) => startLoad(shelf, requests, notes, run),
       };
 }

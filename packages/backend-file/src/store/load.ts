@@ -2,10 +2,20 @@ import { ConcurrencyError } from '@kn/data';
 import type { Load, LoadRequest, LoadRun, Notes, StateChange } from '@kn/data/driver';
 import { FileLoad, type TableOrigin } from '@kn/formats';
 import { ignore } from '../disk/faults.js';
-import { refuseOwnSource } from '../places/glob.js';
 import { stateFileOf } from './resuming.js';
 import type { Shelf, Stored } from './shelf.js';
 import { stage } from './staging.js';
+
+export async function checkLoad(shelf: Shelf, requests: readonly LoadRequest[], notes: Notes): Promise<void> {
+  for (const request of requests) {
+    const stored = await shelf.open(request.schema.name);
+    try {
+      if (stored?.version.size) await stored.reader.checkLoad(request, notes);
+    } finally {
+      await stored?.version.release();
+    }
+  }
+}
 
 /** Locks every target, writes each aside, and swaps them all in at the commit. */
 export async function startLoad(
@@ -16,7 +26,7 @@ export async function startLoad(
 ): Promise<Load> {
   const names = requests.map(({ schema }) => schema.name);
   const paths = await shelf.catalog.place(names);
-  const changes = shelf.changes();
+  const changes = shelf.changes(true);
   const held: Stored[] = [];
   let current: FileLoad | undefined;
   let change: StateChange = (text) => text;
@@ -45,10 +55,7 @@ export async function startLoad(
 
   try {
     // In one order, so that two moves into a folder cannot each wait for the other.
-    for (const path of paths.toSorted()) {
-      await refuseOwnSource(path);
-      await changes.file(path);
-    }
+    for (const path of paths.toSorted()) await changes.file(path);
   } catch (error) {
     await release();
     throw error;

@@ -1,19 +1,17 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Notes, StoreDriver } from '@kn/data/driver';
+import { realPathOf } from '@kn/data/internal';
 import { ifPresent, onDisk } from '../disk/faults.js';
 import { clearDead, hiddenBeside, LOCK_ENDING } from '../disk/lock.js';
-import { realPathOf } from '../disk/real-path.js';
-import { StateFile } from '../disk/state-file.js';
+import { STATE_ENDING, StateFile, stateFileBeside } from '../disk/state-file.js';
 import { markOf } from '../places/file-groups.js';
 import type { Shelf } from './shelf.js';
 
-const STATE_ENDING = '.kn-state';
-
 export async function stateFileOf({ catalog, config, readOnly }: Shelf): Promise<StateFile> {
   const real = await onDisk('read', config.path, () => realPathOf(config.path));
-  const path = catalog.folder ? join(real, STATE_ENDING) : hiddenBeside(real, STATE_ENDING);
-  return new StateFile(path, config.lockTimeoutMs ?? 30_000, readOnly);
+  const path = catalog.folder ? join(real, STATE_ENDING) : stateFileBeside(real);
+  return new StateFile(path, config.lockTimeoutMs ?? 30_000, readOnly, catalog.folder ? undefined : real);
 }
 
 async function locksOf(shelf: Shelf): Promise<string[]> {

@@ -117,9 +117,9 @@ export class Shelf {
     return table;
   }
 
-  changes(): ChangeSet {
+  changes(thorough = false): ChangeSet {
     const { backup = false, lockTimeoutMs = 30_000 } = this.config;
-    return new ChangeSet({ backup, lockTimeoutMs, folder: this.catalog.folder });
+    return new ChangeSet({ backup, lockTimeoutMs, thorough, folder: this.catalog.folder });
   }
 
   async close(): Promise<void> {

@@ -5,9 +5,11 @@ import { Notebook } from '../source/notebook.js';
 import { beginReading } from '../source/reading.js';
 import { Attempt } from './attempt.js';
 import type { Move } from './context.js';
+import { Execution } from './execution.js';
 import { type MoveOptions, settingsOf } from './options.js';
+import { checkOverlaps } from './overlaps.js';
 import { RejectsFile } from './rejects-file.js';
-import type { MoveReport } from './report.js';
+import { MoveError, type MoveReport } from './report.js';
 
 /** Each call makes another attempt, from a new snapshot of the source. */
 function attempts(source: Endpoint, move: Move): () => Promise<Try<MoveReport>> {
@@ -50,21 +52,34 @@ export async function moveBy(
     const access = { readOnly: settings.dryRun ?? false, mustExist: false };
     const target = await connectPatiently(settings, () => openEndpoint(to, settings.targetConfig, access));
     return closing(target, async () => {
+      await checkOverlaps(source, target, settings);
       if (target.collection !== undefined) source = await united(source);
-      const locations = [source.driver.location, target.driver.location];
-      const rejects = settings.rejects === undefined ? undefined : new RejectsFile(settings.rejects, locations);
+      const notebook = new Notebook(settings.onWarning, settings.onNotCarried);
+      const named = settings.rejects === undefined ? undefined : new RejectsFile(settings.rejects);
+      const rejects = settings.dryRun ? undefined : named;
+      if (named && !rejects) notebook.say(`A dry run writes nothing, so ${settings.rejects} is left as it is.`);
       const state: Move = {
         target,
         settings,
-        notebook: new Notebook(settings.onWarning, settings.onNotCarried),
+        notebook,
         rejects,
         started,
-        execute,
+        execute(work, snapshot) {
+          rejects?.start();
+          return execute?.(work, snapshot) ?? new Execution(work);
+        },
         runId: newRunId(),
       };
-      return closing({ close: () => rejects?.close() }, () =>
-        target.connection.exclusively(() => persevere(state, attempts(source, state))),
-      );
+      try {
+        const report = await target.connection.exclusively(() => persevere(state, attempts(source, state)));
+        rejects?.flush();
+        return report;
+      } catch (error) {
+        if (error instanceof MoveError) rejects?.flush();
+        throw error;
+      } finally {
+        rejects?.close();
+      }
     });
   });
 }

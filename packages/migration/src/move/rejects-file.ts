@@ -1,6 +1,17 @@
-import { closeSync, existsSync, ftruncateSync, openSync, readSync, statSync, writeFileSync } from 'node:fs';
-import { ConfigurationError, DatabaseOperationError, KnError, type Value } from '@kn/data';
-import { checkFormat, messageOf, stringifyJson } from '@kn/data/driver';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  fstatSync,
+  ftruncateSync,
+  openSync,
+  readSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname } from 'node:path';
+import { DatabaseOperationError, KnError, type Value } from '@kn/data';
+import { checkFormat, messageOf, SpillFile, stringifyJson } from '@kn/data/driver';
 import type { RejectedRecord } from './report.js';
 
 const FORMAT = 1;
@@ -19,26 +30,32 @@ function checkStart(path: string): void {
   }
 }
 
-function isSameFile(a: string, b: string): boolean {
-  if (!existsSync(a) || !existsSync(b)) return false;
-  const [one, other] = [statSync(a), statSync(b)];
-  return one.isFile() && one.dev === other.dev && one.ino === other.ino;
+/** Throws what opening the file for writing would, without making or changing it. */
+function checkWritable(path: string): void {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats?.isDirectory() ?? /[/\\]$/.test(path)) throw new Error('it is a folder');
+  accessSync(stats ? path : dirname(path), constants.W_OK);
 }
 
-/** Rejected records as JSON lines. It is opened before the move writes anything, so that no reason is lost later. */
+/**
+ * Rejected records as JSON lines. The file is checked at once, so that no reason is lost later, but it keeps what an
+ * earlier move listed until this one has started and has something to say, or has ended.
+ */
 export class RejectsFile {
   readonly #path: string;
-  readonly #descriptor: number;
+  #descriptor: number | undefined;
+  #started = false;
+  /** How much of the stored file is to stay, until it has been cut to that. */
+  #keep: number | undefined;
+  /** Lines from before the start, when the move may still be refused. */
+  readonly #spill = new SpillFile();
+  #waiting: ReturnType<SpillFile['appendBytes']>[] = [];
   bytes = 0;
 
-  /** `locations` are those of the source and the target, which it must not overwrite. */
-  constructor(path: string, locations: readonly string[]) {
+  constructor(path: string) {
     this.#path = path;
-    if (locations.some((location) => location === path || isSameFile(location, path))) {
-      throw new ConfigurationError(`The rejects file ${path} is the source or the target. Name another file.`);
-    }
+    this.#guard(() => checkWritable(path));
     this.#guard(() => checkStart(path));
-    this.#descriptor = this.#guard(() => openSync(path, 'a'));
   }
 
   #guard<T>(work: () => T): T {
@@ -52,20 +69,41 @@ export class RejectsFile {
 
   /** Keeps only what a checkpoint had counted. */
   rewind(bytes: number): void {
-    const stats = statSync(this.#path);
-    this.bytes = Math.min(bytes, stats.size);
-    if (stats.isFile()) this.#guard(() => ftruncateSync(this.#descriptor, this.bytes));
+    this.bytes = Math.min(bytes, statSync(this.#path, { throwIfNoEntry: false })?.size ?? 0);
+    this.#keep = this.bytes;
+    this.#waiting = [];
+  }
+
+  /** The move is about to write to its target. */
+  start(): void {
+    this.#started = true;
+    if (this.#waiting.length > 0) this.flush();
+  }
+
+  /** Makes the file hold this move's rejected records, and no others. */
+  flush(more?: Buffer): void {
+    this.#guard(() => {
+      this.#descriptor ??= openSync(this.#path, 'a');
+      const descriptor = this.#descriptor;
+      if (this.#keep !== undefined && fstatSync(descriptor).isFile()) ftruncateSync(descriptor, this.#keep);
+      this.#keep = undefined;
+      for (const block of this.#waiting.splice(0)) writeFileSync(descriptor, this.#spill.readBytes(block));
+      if (more) writeFileSync(descriptor, more);
+    });
   }
 
   add(records: readonly RejectedRecord[]): void {
     const lineOf = ({ collection, ...rest }: RejectedRecord): string =>
       `${stringifyJson({ format: FORMAT, collection, ...rest } as unknown as Value)}\n`;
-    const text = records.map(lineOf).join('');
-    this.#guard(() => writeFileSync(this.#descriptor, text));
-    this.bytes += Buffer.byteLength(text);
+    const lines = Buffer.from(records.map(lineOf).join(''));
+    if (lines.length === 0) return;
+    if (this.#started) this.flush(lines);
+    else this.#waiting.push(this.#spill.appendBytes(lines));
+    this.bytes += lines.length;
   }
 
   close(): void {
-    closeSync(this.#descriptor);
+    this.#spill.close();
+    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
   }
 }

@@ -35,13 +35,22 @@ export async function loadModule(path: string): Promise<Record<string, unknown>>
   }
 }
 
+const files = new WeakMap<object, string>();
+
+/** The file that a transform or a schema was loaded from, if it was. */
+export function fileOf(loaded: object | undefined): string | undefined {
+  return loaded && files.get(loaded);
+}
+
 /** The default export or, for CommonJS, `module.exports`. */
-async function loadDefault<T>(path: string, check: (value: unknown) => T): Promise<T> {
+async function loadDefault<T extends object>(path: string, check: (value: unknown) => T): Promise<T> {
   const module = path.toLowerCase().endsWith('.json') ? undefined : await loadModule(path);
   try {
-    return check(
+    const loaded = check(
       module ? (module.default ?? module) : parseJson(readFileSync(checkExists(path), 'utf8').replace(/^\ufeff/, '')),
     );
+    files.set(loaded, resolve(path));
+    return loaded;
   } catch (error) {
     if (!KnError.is(error)) throw error;
     throw locateError(new ConfigurationError(error.message, { cause: error }), path);
