@@ -9,6 +9,7 @@ import { addRun } from './commands/run.js';
 import { addValidate } from './commands/validate.js';
 import { addWorker } from './commands/worker.js';
 import { UnknownChoice } from './flags/kinds.js';
+import { refuseRepeats } from './flags/repeats.js';
 import { EXIT, reportFailure } from './terminal/exit.js';
 import { printable, withoutPasswords } from './terminal/text.js';
 
@@ -38,7 +39,7 @@ function withAdvice(text: string): string {
   if (suggestion) return `${problem}. ${suggestion}`;
   const [, long] = /^error: unknown option '-(\w[\w-]+)'$/.exec(text) ?? [];
   if (long) return `${text}. A flag starts with two dashes: --${long}`;
-  if (/^error: option .* is invalid/.test(text)) return text;
+  if (/^error: (?:option .* is invalid|\S+ is given twice)/.test(text)) return text;
   return `${text.replace(/\.$/, '')}. Add --help to see what there is.`;
 }
 
@@ -56,6 +57,7 @@ export async function main(args: readonly string[]): Promise<void> {
     .configureOutput({ outputError: (text) => refuse(withAdvice(text.trimEnd())) })
     .exitOverride();
   for (const add of [addMove, addRun, addQuery, addInspect, addDiff, addValidate, addEvolve, addWorker]) add(program);
+  refuseRepeats(program);
   // A reader that has seen enough, such as `head`, is no failure.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') reportFailure(error, false);

@@ -1,6 +1,7 @@
 import type { Difference } from '@kn/migration';
 import type { Command } from 'commander';
-import { addFileFlags, type FileFlags, sourceConfig } from '../flags/files.js';
+import { addFileFlags, type FileFlags } from '../flags/files.js';
+import { sourceConfigs } from '../flags/source-configs.js';
 import { count, names } from '../flags/values.js';
 import { EXIT } from '../terminal/exit.js';
 import { differenceLine, diffSummary } from '../terminal/summaries.js';
@@ -26,10 +27,12 @@ async function runDiff(a: string, b: string, flags: DiffFlags): Promise<void> {
   let room = flags.limit ?? Infinity;
   const onDifference = (difference: Difference): unknown =>
     !json && room-- > 0 && print(differenceLine(difference, stringifyJson));
-  const [configA, configB] = [await sourceConfig(a, flags), await sourceConfig(b, flags)];
+  const [configA, configB] = await sourceConfigs([a, b], flags);
   const report = await diff(a, b, { key, where, select, exclude, configA, configB, onDifference });
   report.warnings.forEach(warn);
-  await (json ? printJson(report) : print(diffSummary(report)));
+  await (json
+    ? printJson({ ...report, differences: report.differences.slice(0, flags.limit) })
+    : print(diffSummary(report)));
   if (!report.equal) process.exitCode = EXIT.flawed;
 }
 

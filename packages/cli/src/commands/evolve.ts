@@ -1,8 +1,9 @@
 import type { EvolutionReport, EvolveOptions, StepReport } from '@kn/migration';
 import type { Command } from 'commander';
-import { addFileFlags, type FileFlags, sourceConfig } from '../flags/files.js';
+import { addFileFlags, type FileFlags } from '../flags/files.js';
 import { addFlags, flag } from '../flags/flag.js';
 import { oneOf } from '../flags/kinds.js';
+import { sourceConfigs } from '../flags/source-configs.js';
 import { EXIT } from '../terminal/exit.js';
 import { interruption } from '../terminal/interrupt.js';
 import { renderTable } from '../terminal/table.js';
@@ -26,7 +27,7 @@ const examples = (lines: readonly string[]): string => `\nExamples:\n  ${lines.j
 
 const SAMPLE_WIDTH = 400;
 
-function describeStep(step: StepReport, dryRun: boolean, show: (data: never) => string): string {
+function describeStep(step: StepReport, { dryRun, allowDataLoss }: EvolveFlags, show: (data: never) => string): string {
   const { name, collection, direction, read, changed, dropped, added, columns, losses, samples } = step;
   const verb = { up: dryRun ? 'Would apply' : 'Applied', down: dryRun ? 'Would revert' : 'Reverted' }[direction];
   const counts = [
@@ -41,7 +42,9 @@ function describeStep(step: StepReport, dryRun: boolean, show: (data: never) => 
   const lines = [
     `${verb} ${name} on "${collection}": ${counts.filter(Boolean).join(', ')}.`,
     ...columns.map((change) => `  column: ${change}`),
-    ...losses.map((loss) => `  ${dryRun ? 'needs --allow-data-loss' : 'lost'}: ${loss}`),
+    ...losses.map(
+      (loss) => `  ${!dryRun ? 'lost' : allowDataLoss ? 'would be lost' : 'needs --allow-data-loss'}: ${loss}`,
+    ),
     ...samples.flatMap(({ before, after }) => [
       `  before: ${cut(before)}`,
       ...(after.length > 0 ? after.map((data) => `  after:  ${cut(data)}`) : ['  after:  dropped']),
@@ -59,13 +62,13 @@ async function runSteps(direction: 'up' | 'down', address: string, flags: Evolve
   const steps: StepReport[] = [];
   const onStep = (step: StepReport): void => {
     steps.push(step);
-    if (!json) process.stdout.write(describeStep(step, dryRun, stringifyJson));
+    if (!json) process.stdout.write(describeStep(step, flags, stringifyJson));
   };
   const stopped = (): void => {
     process.stderr.write('Stopped. To go on, run the same command again.\n');
     process.exitCode = EXIT.interrupted;
   };
-  const config = await sourceConfig(address, flags);
+  const [config] = await sourceConfigs([address], flags);
   const { signal, release } = interruption(stopped);
   let report: EvolutionReport;
   try {
@@ -85,7 +88,7 @@ async function runSteps(direction: 'up' | 'down', address: string, flags: Evolve
 
 async function runStatus(address: string, flags: EvolveFlags): Promise<void> {
   const { evolutionStatus } = await import('@kn/migration');
-  const config = await sourceConfig(address, flags);
+  const [config] = await sourceConfigs([address], flags);
   const scripts = await evolutionStatus(address, { dir: flags.dir, config, onWarning: warn });
   if (scripts.some(({ state }) => state === 'edited' || state === 'missing')) process.exitCode = EXIT.flawed;
   if (flags.json) return printJson({ scripts });
@@ -125,7 +128,7 @@ export function addEvolve(program: Command): void {
       .option('--allow-data-loss', 'take steps that destroy values or records')
       .option('--accept-edits', 'take applied scripts that were edited or removed as they now are');
     addFlags(command, {
-      assume: flag('state', oneOf('applied', 'unapplied'), 'of an interrupted step, where kn cannot tell'),
+      assume: flag('state', oneOf('applied', 'unapplied'), 'of an interrupted step or move, where kn cannot tell'),
     });
     addFileFlags(command, 'format').action((address: string, flags: EvolveFlags) =>
       runSteps(direction, address, flags),

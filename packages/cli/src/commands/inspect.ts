@@ -1,7 +1,8 @@
 import type { Field } from '@kn/data';
 import type { CollectionDescription, Inspection } from '@kn/migration';
 import type { Command } from 'commander';
-import { addFileFlags, type FileFlags, sourceConfig } from '../flags/files.js';
+import { addFileFlags, type FileFlags } from '../flags/files.js';
+import { sourceConfigs } from '../flags/source-configs.js';
 import { renderTable } from '../terminal/table.js';
 import { counted, print, printable, printJson, warn } from '../terminal/text.js';
 
@@ -54,7 +55,8 @@ async function printSchemas({ collections }: Inspection): Promise<void> {
 
 async function runInspect(source: string, flags: InspectFlags): Promise<void> {
   const [{ inspect }, { describeType }] = await Promise.all([import('@kn/migration'), import('@kn/data/driver')]);
-  const inspection = await inspect(source, { config: await sourceConfig(source, flags) });
+  const [config] = await sourceConfigs([source], flags);
+  const inspection = await inspect(source, { config });
   inspection.warnings.forEach(warn);
   if (flags.schema) return printSchemas(inspection);
   if (flags.json) return printJson(inspection);

@@ -41,7 +41,7 @@ async function runMove(
   } finally {
     release();
   }
-  await (json ? printJson(report, out) : print(moveSummary(report, flags.rejects), out));
+  await (json ? printJson(report, out) : print(moveSummary(report, flags.dryRun ? undefined : flags.rejects), out));
   if (isFlawed(report)) process.exitCode = EXIT.flawed;
 }
 

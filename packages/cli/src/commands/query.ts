@@ -1,7 +1,7 @@
-import type { Query } from '@kn/data';
+import type { BackendConfig, Query } from '@kn/data';
 import type { Table } from '@kn/migration';
-import type { Command } from 'commander';
-import { addFileFlags, type FileFlags, sourceConfig } from '../flags/files.js';
+import { type Command, Option } from 'commander';
+import { addFileFlags, type FileFlags } from '../flags/files.js';
 import { addFlags, flag } from '../flags/flag.js';
 import { oneOf } from '../flags/kinds.js';
 import { count, paths, type SortKey, sortKeys } from '../flags/values.js';
@@ -54,14 +54,12 @@ async function printTable(table: Table): Promise<void> {
 async function printAs(
   format: 'json' | 'jsonl' | 'csv' | 'tsv',
   table: Table,
-  { rawCells }: QueryFlags,
+  options: BackendConfig | undefined,
 ): Promise<void> {
   const { openWriter } = await import('@kn/formats');
   const schema = { name: table.name, layout: 'native', fields: await table.fields(), key: [] } as const;
-  const writer = await openWriter(
-    { sink: { write: print }, kind: { format, gzip: false }, options: { rawCells } },
-    schema,
-  );
+  const notes = { warn: (_: string, message: string) => warn(message), notCarried: () => undefined };
+  const writer = await openWriter({ sink: { write: print }, kind: { format, gzip: false }, options, notes }, schema);
   for await (const batch of table.batches()) {
     const [refusal] = writer.check(batch);
     if (refusal) throw refusal.error;
@@ -70,12 +68,18 @@ async function printAs(
   await writer.finish();
 }
 
-async function runQuery(source: string, flags: QueryFlags): Promise<void> {
-  const { readTable } = await import('@kn/migration');
+async function runQuery(source: string, flags: QueryFlags, command: Command): Promise<void> {
+  if (flags.json && (flags.format ?? 'json') !== 'json')
+    command.error(`error: --json cannot go with --format ${flags.format}. Choose one`);
+  const [{ readTable }, { fileConfigs, reading, writing }] = await Promise.all([
+    import('@kn/migration'),
+    import('../flags/file-configs.js'),
+  ]);
   const format = flags.format ?? (flags.json ? 'json' : 'table');
-  const config = await sourceConfig(source, { ...flags, format: undefined });
+  const printed = flags.count || format === 'table' ? [] : [writing(`output.${format}`)];
+  const [config, output] = fileConfigs([reading(source), ...printed], { ...flags, format: undefined });
   await readTable(source, { query: await queryOf(flags), config, onWarning: warn }, async (table) => {
-    if (!flags.count) return format === 'table' ? printTable(table) : printAs(format, table, flags);
+    if (!flags.count) return format === 'table' ? printTable(table) : printAs(format, table, output);
     const total = await table.count();
     return flags.json ? printJson({ count: total }) : print(`${total}\n`);
   });
@@ -91,7 +95,7 @@ export function addQuery(program: Command): void {
     .option('--select <fields>', 'print only these', paths)
     .option('--limit <n>', 'the most records to print', count)
     .option('--offset <n>', 'records to pass over first', count)
-    .option('--count', 'print only how many there are')
+    .addOption(new Option('--count', 'print only how many there are').conflicts(['sort', 'select']))
     .option('--json', 'the same as --format json');
   addFlags(command, {
     format: flag('format', oneOf('table', 'json', 'jsonl', 'csv', 'tsv'), 'how to print them; by default, as a table'),

@@ -35,6 +35,11 @@ Examples:
 
 async function run(file: string | undefined, _: unknown, command: Command): Promise<void> {
   const flags = command.optsWithGlobals<JobFlags & { printSchema?: boolean }>();
+  if (
+    flags.printSchema &&
+    (file !== undefined || Object.keys(command.opts()).some((name) => name !== 'printSchema' && name !== 'json'))
+  )
+    command.error('error: --print-schema runs no job. Give it alone');
   if (flags.printSchema) return print(`${JSON.stringify(jobSchema(), null, 2)}\n`);
   if (file === undefined) command.error("error: missing required argument 'job'");
   const secrets = new Secrets();

@@ -1,6 +1,7 @@
 import type { InvalidRecord } from '@kn/migration';
 import type { Command } from 'commander';
-import { addFileFlags, type FileFlags, sourceConfig } from '../flags/files.js';
+import { addFileFlags, type FileFlags } from '../flags/files.js';
+import { sourceConfigs } from '../flags/source-configs.js';
 import { EXIT } from '../terminal/exit.js';
 import { counted, grouped, print, printable, printJson, warn } from '../terminal/text.js';
 
@@ -22,7 +23,8 @@ function printInvalid({ id, line, issues }: InvalidRecord): void {
 
 async function runValidate(source: string, flags: ValidateFlags): Promise<void> {
   const { loadSchema, validate } = await import('@kn/migration');
-  const options = { config: await sourceConfig(source, flags), onInvalid: flags.json ? undefined : printInvalid };
+  const [config] = await sourceConfigs([source], flags);
+  const options = { config, onInvalid: flags.json ? undefined : printInvalid };
   const report = await validate(source, await loadSchema(flags.schema), options);
   report.warnings.forEach(warn);
   const summary =

@@ -1,5 +1,5 @@
 import type { MoveOptions, MoveReport } from '@kn/migration';
-import { FILE_FLAGS, sourceConfig, targetConfig } from './files.js';
+import { FILE_FLAGS } from './files.js';
 import type { MoveFlags } from './move.js';
 
 export interface MoveHooks extends Pick<MoveOptions, 'signal' | 'onWarning' | 'onNotCarried' | 'onProgress'> {
@@ -14,14 +14,16 @@ export const isResumable = ({ rollback, dryRun, queue }: MoveFlags): boolean =>
 
 /** Turns flags into a call of the libraries. It finds every mistake that shows without opening a store. */
 export async function prepareMove(source: string, target: string, flags: MoveFlags): Promise<PreparedMove> {
-  const [migration, { ConfigurationError, RetryPolicy }, { run }, { backendOf }] = await Promise.all([
+  const [migration, { ConfigurationError, RetryPolicy }, { run }, { backendOf }, files] = await Promise.all([
     import('@kn/migration'),
     import('@kn/data'),
     import('@kn/data/driver'),
     import('@kn/data/internal'),
+    import('./file-configs.js'),
   ]);
   const { queue, partitions, lease, transform, schema, lookback, checkpointEvery, retries, ...others } = flags;
   const isOfFiles = (name: string): boolean => name in FILE_FLAGS || name === 'format' || name === 'pretty';
+  const [sourceConfig, targetConfig] = files.fileConfigs([files.reading(source), files.writing(target)], flags);
   const options = {
     ...Object.fromEntries(Object.entries(others).filter(([name]) => !isOfFiles(name))),
     lookbackMs: lookback,
@@ -30,8 +32,8 @@ export async function prepareMove(source: string, target: string, flags: MoveFla
       retries === undefined
         ? undefined
         : new RetryPolicy({ maxRetries: retries, initialDelayMs: 500, backoff: 'jitter' }),
-    sourceConfig: await sourceConfig(source, flags),
-    targetConfig: await targetConfig(target, source, flags),
+    sourceConfig,
+    targetConfig,
   } satisfies MoveOptions;
   migration.checkMoveOptions(options);
   await run(backendOf(source, options.sourceConfig, false));

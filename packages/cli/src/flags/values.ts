@@ -61,7 +61,12 @@ export function pairs(text: string, before: Readonly<Record<string, string>> = {
   const entries = splitOutside(text, ',').map((part) => splitOutside(part, '=').map(unquote));
   if (entries.some((entry) => entry.length !== 2 || entry.includes('')))
     throw new InvalidArgumentError('Write it as NAME=VALUE.');
-  return { ...before, ...Object.fromEntries(entries) };
+  const all = new Map(Object.entries(before));
+  for (const [name = '', value = ''] of entries) {
+    if ((all.get(name) ?? value) !== value) throw new InvalidArgumentError('One name has two values. Give it one.');
+    all.set(name, value);
+  }
+  return Object.fromEntries(all);
 }
 
 const MS_PER: Readonly<Record<string, number>> = {

@@ -3,12 +3,15 @@ import { KnError } from '@kn/data';
 import { suggest } from '@kn/data/driver';
 import { parseAddress } from '@kn/data/internal';
 import { checkMoveOptions } from '@kn/migration';
+import { assignFileFlags, reading, type UnusedFlag, writing } from '../flags/file-configs.js';
 import type { MoveFlags } from '../flags/move.js';
 import { isResumable, type PreparedMove, prepareMove } from '../flags/prepare-move.js';
 import { readJobText } from './job-text.js';
+import { overlapProblems } from './overlaps.js';
 import { JobError, type Problem } from './problems.js';
 import { type JobMove, readJob } from './read-job.js';
 import type { Secrets } from './secrets.js';
+import type { Setting } from './settings.js';
 import { environmentOf } from './variables.js';
 
 /** What the command line says about a job. */
@@ -90,27 +93,34 @@ export function placeOf(address: string): string {
   return location.includes('://') ? location : resolve(location);
 }
 
-/** A move empties its rejects file, so nothing else in the job may be that file. */
-function rejectsProblems(moves: readonly JobMove[], jobFile: string): Problem[] {
-  const uses = new Map([[resolve(jobFile), 'the job file']]);
-  for (const { name, settings } of moves) {
-    for (const key of ['source', 'target', 'transform', 'schema']) {
-      const value = settings.get(key)?.value as string | undefined;
-      try {
-        if (value !== undefined) uses.set(placeOf(value), `the ${key} of "${name}"`);
-      } catch {
-        // A bad address is reported with its move.
-      }
-    }
+/** The defaults about files that a move cannot use. They are for the others, so it goes without them. */
+function idleDefaults({ settings }: JobMove): Map<Setting, UnusedFlag> {
+  const { source, target, ...flags } = Object.fromEntries([...settings].map(([name, { value }]) => [name, value]));
+  if (typeof source !== 'string' || typeof target !== 'string') return new Map();
+  try {
+    const { unused } = assignFileFlags([reading(source), writing(target)], flags);
+    const pairs = unused.map((flag) => [settings.get(flag.name) as Setting, flag] as const);
+    return new Map(pairs.filter(([setting]) => setting.isDefault));
+  } catch (error) {
+    // A bad address is reported with its move.
+    if (KnError.is(error)) return new Map();
+    throw error;
   }
-  return moves.flatMap(({ name, settings }) => {
-    const { line, value } = settings.get('rejects') ?? {};
-    if (value === undefined) return [];
-    const use = uses.get(resolve(value as string));
-    if (use) return { line, message: `The rejects file is also ${use}. Give each move a file of its own.` };
-    uses.set(resolve(value as string), `that of "${name}"`);
-    return [];
+}
+
+/** Each move without the defaults that it cannot use. One that no move can use is a mistake. */
+function withoutIdleDefaults(moves: readonly JobMove[], problems: Problem[]): JobMove[] {
+  const idle = new Map<Setting, UnusedFlag>();
+  const trimmed = moves.map((move) => {
+    const own = idleDefaults(move);
+    for (const [setting, flag] of own) idle.set(setting, flag);
+    return { ...move, settings: new Map([...move.settings].filter(([, setting]) => !own.has(setting))) };
   });
+  for (const [setting, { name, message }] of idle) {
+    const taken = trimmed.some(({ settings }) => settings.has(name));
+    if (!taken) problems.push({ line: setting.line, message: `No move can use this default. ${message}` });
+  }
+  return trimmed;
 }
 
 /**
@@ -122,14 +132,14 @@ export async function planJob(file: string, choices: JobChoices, secrets: Secret
   const problems: Problem[] = [];
   const job = readJob(text, { environment: environmentOf(dirname(file)), secrets, problems });
   if (problems.length > 0) throw new JobError(...problems);
-  const chosen = choose(job.moves, choices);
   process.chdir(dirname(file));
+  const chosen = choose(withoutIdleDefaults(job.moves, problems), choices);
   const moves: PlannedMove[] = [];
   for (const move of chosen) {
     const planned = await planMove(move, choices, problems);
     if (planned) moves.push(planned);
   }
-  problems.push(...rejectsProblems(job.moves, basename(file)));
+  problems.push(...(await overlapProblems(job.moves, basename(file))));
   if (problems.length > 0) throw new JobError(...problems);
   return { moves, keepGoing: choices.keepGoing ?? job.keepGoing };
 }

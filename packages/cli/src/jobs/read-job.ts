@@ -86,8 +86,12 @@ export function readJob(text: string, reading: Reading): Job {
   const shared = defaults?.value.type === 'mapping' ? defaults.value.entries : new Map<string, Entry>();
   const going = keepGoing && readSetting('keep-going', keepGoing, SWITCH, reading);
   if (going?.missing) problems.push(going.missing);
+  const marked = [...readSettings(shared, '"defaults"', [], reading)].map(([name, setting]): [string, Setting] => [
+    name,
+    { ...setting, isDefault: true },
+  ]);
   return {
-    moves: readMoves(items, readSettings(shared, '"defaults"', [], reading), reading),
+    moves: readMoves(items, new Map(marked), reading),
     keepGoing: going?.value === true,
   };
 }

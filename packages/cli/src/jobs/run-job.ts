@@ -38,7 +38,7 @@ async function runMove(move: PlannedMove, earlier: readonly PlannedMove[], runni
   const labelled = (text: string): string => `${name}: ${secrets.hide(text)}`;
   try {
     const report = secrets.hideIn(await watchMove(move.run, signal, secrets.hide));
-    await say(moveSummary(report, flags.rejects && secrets.hide(flags.rejects)));
+    await say(moveSummary(report, flags.dryRun ? undefined : flags.rejects && secrets.hide(flags.rejects)));
     return { name, status: isFlawed(report) ? 'flawed' : 'done', ...report };
   } catch (error) {
     if (signal.aborted) return { name, status: 'interrupted' };

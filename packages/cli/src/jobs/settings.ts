@@ -21,6 +21,8 @@ export interface Setting {
   readonly value?: unknown;
   /** It lacks a variable, which matters only if its move is to run. */
   readonly missing?: Problem;
+  /** It stands under "defaults". */
+  readonly isDefault?: boolean;
 }
 
 /** What people call a key that kn calls something else. */
