@@ -38,9 +38,6 @@ importers:
       pg:
         specifier: ^8.23.1
         version: 8.23.1
-      pg-connection-string:
-        specifier: ^2.14.1
-        version: 2.14.1
       re2js:
         specifier: ^2.10.0
         version: 2.10.0
@@ -192,9 +189,6 @@ importers:
       pg:
         specifier: ^8.23.1
         version: 8.23.1
-      pg-connection-string:
-        specifier: ^2.14.1
-        version: 2.14.1
     devDependencies:
       '@kn/conformance':
         specifier: workspace:^

@@ -1,16 +1,18 @@
 import type { ConnectionOptions } from 'node:tls';
-import { type Backend, type BackendConfig, ConfigurationError } from '@kn/data';
+import type { Backend, BackendConfig } from '@kn/data';
 import { type BackendModule, checkOptions, collectionNamed, type Environment, type OptionRules } from '@kn/data/driver';
-import pg from 'pg';
-import { parse } from 'pg-connection-string';
-import { createPool, inTurn, pooled } from './connection/clients.js';
+import type pg from 'pg';
+import { settingsOf } from './address/settings.js';
+import { borrowedFrom, inTurn } from './connection/clients.js';
+import { Connector } from './connection/connector.js';
+import { Pool } from './connection/pool.js';
 import { PostgresSession } from './connection/session.js';
 import { BACKEND } from './schema/types.js';
 import { PostgresStore } from './store.js';
 
 /** What is left out comes from the `PG*` variables, as with psql. */
 export interface PostgresConfig {
-  /** `postgres://user:password@host:port/database`. The other keys override its parts. */
+  /** `postgres://user:password@host:port/database`, with libpq's parameters. The other keys override its parts. */
   url?: string;
   host?: string;
   port?: number;
@@ -55,62 +57,21 @@ const RULES: OptionRules<PostgresConfig> = {
   client: 'object',
 };
 
-/** A move within one database holds a snapshot, a COPY and a load at once. */
-const LEAST_POOL_SIZE = 3;
-
-/** pg gives `sslmode` its own meanings unless asked for libpq's, which are the ones that users know. */
-function asLibpq(url: string): string {
-  return /[?&]sslmode=/.test(url) && !url.includes('uselibpqcompat') ? `${url}&uselibpqcompat=true` : url;
+async function connectOwn(config: PostgresConfig, environment: Environment, table?: string): Promise<PostgresStore> {
+  const settings = settingsOf(config, environment);
+  const connector = new Connector(settings);
+  const pool = new Pool(() => connector.connect(), { size: settings.poolSize, waitMs: settings.poolWaitMs });
+  const session = new PostgresSession(pool, settings.location, false, settings.mostPrepared);
+  return PostgresStore.connect(session, () => pool.close(), settings.schema, table);
 }
 
-/** Given a `connectionString`, pg would let even the parts that it lacks override the keys beside it. */
-function settingsOf({ url, host, port, database, user, password, tls }: PostgresConfig): pg.ClientConfig {
-  const given = Object.entries({ host, port, database, user, password, ssl: tls });
-  return {
-    fallback_application_name: 'kn',
-    ...(url ? (parse(asLibpq(url)) as pg.ClientConfig) : {}),
-    ...Object.fromEntries(given.filter(([, value]) => value !== undefined)),
-  };
-}
-
-function connectOwn(config: PostgresConfig, table: string | undefined): Promise<PostgresStore> {
-  const { poolSize = 10, connectTimeoutMs = 10_000 } = config;
-  let settings: pg.ClientConfig;
-  let resolved: pg.Client;
-  try {
-    settings = settingsOf(config);
-    resolved = new pg.Client(settings);
-  } catch (error) {
-    // The cause is left out, since it quotes the address with its password.
-    const reason = (error as NodeJS.ErrnoException).path
-      ? `the file ${(error as NodeJS.ErrnoException).path} that it names is unreadable`
-      : 'it is no URL';
-    throw new ConfigurationError(
-      `Cannot use the PostgreSQL address: ${reason}. Write postgres://user@host:port/database, and percent-encode any of #/?% in a password.`,
-    );
-  }
-  const max = Math.max(poolSize, LEAST_POOL_SIZE);
-  const pool = createPool({ ...settings, max }, connectTimeoutMs, config.silenceTimeoutMs ?? 30_000);
-  const session = new PostgresSession(pooled(pool), `${resolved.host}:${resolved.port}/${resolved.database ?? ''}`);
-  // A stream that was left unfinished holds a connection, for which `end` would wait forever.
-  const open = new Set<pg.PoolClient>();
-  pool.on('acquire', (client) => open.add(client)).on('release', (_, client) => open.delete(client));
-  const close = async (): Promise<void> => {
-    const ended = pool.end();
-    if (open.size === 0) return ended;
-    await Promise.all([...open].map((client) => (client as unknown as pg.Client).end()));
-  };
-  return PostgresStore.connect(session, close, config.schema, table);
-}
-
-/** @example await Database.open(postgres({ url: process.env.DATABASE_URL, table: 'users' })); */
-export function postgres(config: PostgresConfig = {}): Backend {
+function backendIn(environment: Environment | undefined, config: PostgresConfig): Backend {
   checkOptions(config, RULES, 'The postgres backend');
   const { pool, client, schema } = config;
   const table = collectionNamed(config, 'table', 'The postgres backend');
   const connect = (): Promise<PostgresStore> => {
-    const clients = pool ? pooled(pool) : client && inTurn(client);
-    if (!clients) return connectOwn(config, table);
+    const clients = pool ? borrowedFrom(pool) : client && inTurn(client);
+    if (!clients) return connectOwn(config, environment ?? process.env, table);
     return PostgresStore.connect(
       new PostgresSession(clients, "the application's connection"),
       async () => undefined,
@@ -121,7 +82,13 @@ export function postgres(config: PostgresConfig = {}): Backend {
   return { name: BACKEND, collection: table, connect };
 }
 
-const VARIABLES: Readonly<Record<string, readonly string[]>> = {
+/** @example await Database.open(postgres({ url: process.env.DATABASE_URL, table: 'users' })); */
+export function postgres(config: PostgresConfig = {}): Backend {
+  return backendIn(undefined, config);
+}
+
+/** For each key: libpq's variable, and those that stand in for it. */
+const VARIABLES: Readonly<Record<string, readonly [string, ...string[]]>> = {
   host: ['PGHOST', 'POSTGRES_HOST', 'DB_HOST'],
   port: ['PGPORT', 'POSTGRES_PORT', 'DB_PORT'],
   database: ['PGDATABASE', 'POSTGRES_DB', 'DB_NAME'],
@@ -134,13 +101,13 @@ function fromConfig(config: BackendConfig, environment: Environment): Backend {
   const describesConnection = Object.keys(VARIABLES).some((key) => config[key] !== undefined);
   if (!describesConnection && /^postgres(?:ql)?:/.test(environment.DATABASE_URL ?? ''))
     merged.url ??= environment.DATABASE_URL;
-  // Keys override a URL, which variables must not do.
-  for (const [key, names] of merged.url === undefined ? Object.entries(VARIABLES) : [])
-    merged[key] ??= names.map((name) => environment[name]).find(Boolean);
-  return postgres({
-    ...merged,
-    port: typeof merged.port === 'string' ? Number(merged.port) : (merged.port as number | undefined),
-  });
+  if (typeof merged.port === 'string') merged.port = Number(merged.port);
+  // The parts that a URL leaves out come only from the process's own PG* variables.
+  const chosen = Object.values(VARIABLES).map((names) => [
+    names[0],
+    merged.url === undefined ? names.map((name) => environment[name]).find(Boolean) : process.env[names[0]],
+  ]);
+  return backendIn({ ...environment, ...Object.fromEntries(chosen) }, merged);
 }
 
 export const backend: BackendModule = {

@@ -11,6 +11,7 @@ import type {
 } from '@kn/data/driver';
 import { COPY_TEXT, parseLines, sliceLines } from '@kn/data/driver';
 import { rowReader, rowSource, SqlCollection, type SqlDialect, TableWriter } from '@kn/sql';
+import { sortLines } from './connection/raw-text.js';
 import type { PostgresSession } from './connection/session.js';
 import type { Snapshot } from './connection/snapshot.js';
 import { COPY_BINARY, hasBinaryForm, parseBinaryRows, sliceBinaryRows } from './values/binary-rows.js';
@@ -26,6 +27,7 @@ function renewal(table: string): string {
 
 /** Inside a snapshot, a whole table is read with COPY. A filter needs parameters, which only a cursor takes. */
 export class PostgresCollection extends SqlCollection {
+  declare readonly session: PostgresSession;
   readonly #copyOut: Snapshot['copyOut'];
   #renewer: TableWriter | undefined;
 
@@ -53,7 +55,9 @@ export class PostgresCollection extends SqlCollection {
       options,
       binary,
     )) {
-      yield batchOf(bytes, count);
+      const { sound, flawed } = this.session.rawText ? sortLines(bytes) : { sound: bytes, flawed: [] };
+      decode(flawed, options.reject);
+      if (flawed.length < count) yield batchOf(sound, count - flawed.length);
     }
   }
 
@@ -75,7 +79,7 @@ export class PostgresCollection extends SqlCollection {
     const { layout, fields } = this.schema;
     const wants = (encoding: string): boolean =>
       encodings !== 'any' && layout === 'native' && encodings.includes(encoding);
-    const binary = wants(COPY_BINARY) && hasBinaryForm(fields);
+    const binary = wants(COPY_BINARY) && hasBinaryForm(fields) && !this.session.rawText;
     const offered = encodings === 'any' || binary || wants(COPY_TEXT);
     return offered && this.#copyOut ? this.#copy(this.#copyOut, { ...options, fields: undefined }, binary) : undefined;
   }

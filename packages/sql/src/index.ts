@@ -3,7 +3,14 @@ export { nameList, quoteName, quoteText, raw, type Sql, type Statement, sql } fr
 export { documentPath, type JsonSpelling } from './query/document-path.js';
 export { allOf, anyOf, atLeast, exactly, nothing, relate } from './query/logic.js';
 export { type StrictSpelling, strictColumn } from './query/strict-column.js';
-export { atomically, type RawRow, type SqlResult, type SqlSession, type SqlTransaction } from './session.js';
+export {
+  atomically,
+  type FlawedRow,
+  type RawRow,
+  type SqlResult,
+  type SqlSession,
+  type SqlTransaction,
+} from './session.js';
 export { adaptTables, type TableRules } from './table/adapt.js';
 export { ChangeStage, droppedColumns, renameColumns, warnOfTriggers } from './table/alter.js';
 export { circularKeys, columnDefinitions, createIndex, foreignKeyClause, freeName } from './table/ddl.js';

@@ -4,6 +4,9 @@ import type { Statement } from './fragment.js';
 /** A row as the client library gives it. */
 export type RawRow = unknown[];
 
+/** A row with a cell that could not be read. `problem` ends a sentence that begins with the field's name. */
+export type FlawedRow = RawRow & { readonly flaw: { readonly position: number; readonly problem: string } };
+
 export interface SqlResult {
   readonly rows: RawRow[];
   /** How many rows the statement inserted, updated or deleted. */

@@ -1,5 +1,15 @@
-import pg from 'pg';
-import { watch } from './watchdog.js';
+import type pg from 'pg';
+import { setForms } from './text-forms.js';
+
+/** What kn has found out about a connection. */
+export interface Traits {
+  /** One server process answers it for life. Behind a pooler, each transaction may get another. */
+  readonly direct: boolean;
+  /** Its session has the text forms. Otherwise each transaction sets them, and so leaves nothing behind. */
+  readonly keepsForms: boolean;
+  /** Its database is in `SQL_ASCII`, where text may hold any bytes. */
+  readonly rawText: boolean;
+}
 
 /** A connection that one caller has to itself until it lets go. */
 export interface Lease {
@@ -14,28 +24,47 @@ export interface Clients {
   readonly single: boolean;
 }
 
-/** Values travel as text, so its form must not depend on the server's defaults. The time zone is left as it is. */
-const TEXT_FORMS = `SET client_encoding = 'UTF8'; SET DateStyle = 'ISO'; SET IntervalStyle = 'postgres';
-  SET extra_float_digits = 3; SET bytea_output = 'hex'; SET standard_conforming_strings = on`;
+/** Every value comes as the server's text, whatever parsers the application has registered with pg. */
+export const AS_TEXT = { getTypeParser: () => String } as unknown as pg.CustomTypesConfig;
 
-const prepared = new WeakSet<pg.ClientBase>();
+const known = new WeakMap<pg.ClientBase, Traits>();
 
-async function prepare(lease: Lease): Promise<Lease> {
-  if (prepared.has(lease.client)) return lease;
+export const isExamined = (client: pg.ClientBase): boolean => known.has(client);
+
+/** Known for every connection that has been leased. */
+export function traitsOf(client: pg.ClientBase): Traits {
+  return known.get(client) as Traits;
+}
+
+/**
+ * Finds out a connection's traits. A pooler makes up the process id that its client is told, which gives it away.
+ * Only a direct connection that is kn's `own` gets session settings, since nobody else can change or inherit them.
+ */
+export async function examine(client: pg.ClientBase, own: boolean, pooled = false): Promise<void> {
+  const { processID } = client as unknown as { processID: number | null };
+  const isDirect = pooled ? 'false' : `pg_catalog.pg_backend_pid() = ${Number(processID)}`;
+  const text = `SELECT ${isDirect}, pg_catalog.current_setting('server_encoding')
+    ${own ? `, CASE WHEN ${isDirect} THEN ${setForms('session')} END` : ''}`;
+  const { rows } = await client.query({ text, rowMode: 'array', types: AS_TEXT });
+  const direct = rows[0]?.[0] === 't';
+  known.set(client, { direct, keepsForms: own && direct, rawText: rows[0]?.[1] === 'SQL_ASCII' });
+}
+
+async function examined(lease: Lease): Promise<Lease> {
   try {
-    await lease.client.query(TEXT_FORMS);
+    if (!isExamined(lease.client)) await examine(lease.client, false);
   } catch (error) {
     lease.release(true);
     throw error;
   }
-  prepared.add(lease.client);
   return lease;
 }
 
 /** A connection that drops fails its next query too; with no listener, the event would end the process. */
 const ignore = (): void => undefined;
 
-export function pooled(pool: pg.Pool): Clients {
+/** The application's pool. */
+export function borrowedFrom(pool: pg.Pool): Clients {
   return {
     single: false,
     async acquire() {
@@ -45,7 +74,7 @@ export function pooled(pool: pg.Pool): Clients {
         if (!broken) client.off('error', ignore);
         client.release(broken);
       };
-      return prepare({ client, release });
+      return examined({ client, release });
     },
   };
 }
@@ -60,29 +89,7 @@ export function inTurn(client: pg.ClientBase): Clients {
       let release = ignore;
       last = new Promise((resolve) => (release = resolve));
       await previous;
-      return prepare({ client, release: () => release() });
+      return examined({ client, release: () => release() });
     },
   };
-}
-
-/** How long a caller waits for one of the pool's connections to come free. */
-const POOL_WAIT_MS = 120_000;
-
-export function createPool(config: pg.PoolConfig, connectTimeoutMs: number, silenceMs: number): pg.Pool {
-  // pg has one setting for both waits, and a busy pool deserves more patience than a silent server.
-  class Client extends pg.Client {
-    constructor() {
-      super({
-        ...config,
-        keepAlive: true,
-        keepAliveInitialDelayMillis: 30_000,
-        connectionTimeoutMillis: connectTimeoutMs,
-      });
-    }
-  }
-  const another = (): pg.Client =>
-    new pg.Client({ ...config, connectionTimeoutMillis: connectTimeoutMs, query_timeout: connectTimeoutMs });
-  return new pg.Pool({ max: config.max, Client, allowExitOnIdle: true, connectionTimeoutMillis: POOL_WAIT_MS })
-    .on('error', ignore)
-    .on('connect', (client) => watch(client, another, silenceMs));
 }

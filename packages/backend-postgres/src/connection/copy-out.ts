@@ -3,6 +3,9 @@ import { DatabaseOperationError } from '@kn/data';
 import type { ScanOptions } from '@kn/data/driver';
 import type pg from 'pg';
 import { BINARY_HEADER, BINARY_TRAILER } from '../values/binary-rows.js';
+import { traitsOf } from './clients.js';
+import { withRawText } from './raw-text.js';
+import { SET_LOCAL_FORMS } from './text-forms.js';
 
 /** Whole rows of a COPY. */
 export interface Lines {
@@ -91,7 +94,10 @@ export class RowSieve {
 
 const ignore = (): void => undefined;
 
-/** Streams a query's rows with COPY. If it is left before its end, the connection cannot be used again. */
+/**
+ * Streams a query's rows with COPY. If it is left before its end, the connection cannot be used again. The text of a
+ * `rawText` database comes unchecked.
+ */
 export async function* copyOut(
   client: pg.ClientBase,
   select: string,
@@ -114,13 +120,15 @@ export async function* copyOut(
     outcome ??= { error };
     wake();
   };
+  const copy = `COPY (${select}) TO STDOUT${binary ? ' (FORMAT binary)' : ''}`;
+  const text = traitsOf(client).rawText ? withRawText(copy) : `${SET_LOCAL_FORMS}; ${copy}`;
   client.query({
     submit(connection: { query(text: string): void }): void {
       stream.off('data', parse).on('data', take);
-      connection.query(`COPY (${select}) TO STDOUT${binary ? ' (FORMAT binary)' : ''}`);
+      connection.query(text);
     },
     handleCommandComplete(message: { text: string }): void {
-      tag = message.text;
+      if (message.text !== 'SET') tag = message.text;
       sieve.cut();
     },
     handleReadyForQuery: () => end(),

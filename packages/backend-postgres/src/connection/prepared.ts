@@ -10,12 +10,17 @@ const OUT_OF_STEP: ReadonlySet<string | undefined> = new Set(['26000', '42P05', 
 /** Names under which the server keeps statements parsed and planned. */
 export class PreparedNames {
   readonly #names = new Map<string, string>();
+  readonly #most: number;
   #usable = true;
+
+  constructor(most = MOST_STATEMENTS) {
+    this.#most = most;
+  }
 
   /** A name is a hash of its text, so it cannot stand for another statement on a connection that others share. */
   nameOf(text: string): string | undefined {
     if (!this.#usable) return undefined;
-    if (!this.#names.has(text) && this.#names.size < MOST_STATEMENTS) {
+    if (!this.#names.has(text) && this.#names.size < this.#most) {
       this.#names.set(text, `kn_${createHash('sha256').update(text).digest('hex').slice(0, 32)}`);
     }
     return this.#names.get(text);

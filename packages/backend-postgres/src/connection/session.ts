@@ -1,13 +1,13 @@
+import { deserialize, serialize } from 'node:v8';
 import { TransactionError } from '@kn/data';
-import { run, type ScanOptions, settle, wait } from '@kn/data/driver';
+import { type Block, run, type ScanOptions, SpillFile, settle, wait } from '@kn/data/driver';
 import type { RawRow, SqlResult, SqlSession, SqlTransaction, Statement } from '@kn/sql';
 import type pg from 'pg';
-import { type Clients, inTurn, type Lease } from './clients.js';
+import { AS_TEXT, type Clients, inTurn, type Lease, traitsOf } from './clients.js';
 import { stateOf, translateError } from './errors.js';
 import { PreparedNames } from './prepared.js';
-
-/** Every value comes as the server's text, whatever parsers the application has registered with pg. */
-const AS_TEXT = { getTypeParser: () => String } as unknown as pg.CustomTypesConfig;
+import { fetchRaw } from './raw-text.js';
+import { queryWithForms, SET_LOCAL_FORMS } from './text-forms.js';
 
 const FIRST_FETCH_ROWS = 16;
 
@@ -27,18 +27,31 @@ function isInTransaction(client: pg.ClientBase): boolean {
   return status === 'T' || status === 'E';
 }
 
+const resultsOf = (outcome: pg.QueryResult | pg.QueryResult[]): pg.QueryResult[] => [outcome].flat();
+
+/**
+ * Runs statements with the text forms in force, on any connection. Where the session cannot keep them, as behind a
+ * pooler, they are set for each transaction and for each statement outside one.
+ */
 export class PostgresSession implements SqlSession {
-  readonly #prepared = new PreparedNames();
+  /** Whether text may hold bytes that are not UTF-8. Known from the first statement on. */
+  rawText = false;
+  readonly #prepared: PreparedNames;
 
   constructor(
     readonly clients: Clients,
     readonly location: string,
     readonly fragile: boolean = false,
-  ) {}
+    mostPrepared?: number,
+  ) {
+    this.#prepared = new PreparedNames(mostPrepared);
+  }
 
   async lease(): Promise<Lease> {
     try {
-      return await this.clients.acquire();
+      const lease = await this.clients.acquire();
+      this.rawText = traitsOf(lease.client).rawText;
+      return lease;
     } catch (error) {
       throw translateError(error, this.location);
     }
@@ -57,12 +70,27 @@ export class PostgresSession implements SqlSession {
     }
   }
 
+  async #send(client: pg.ClientBase, query: pg.QueryArrayConfig): Promise<pg.QueryArrayResult> {
+    if (!this.fragile) return queryWithForms(client, query);
+    const outcome = await client.query(query);
+    // What `COMMIT AND CHAIN` begins has no local settings.
+    if (resultsOf(outcome).some(({ command }) => command === 'COMMIT')) await client.query(SET_LOCAL_FORMS);
+    return outcome;
+  }
+
   async query(text: string, parameters: readonly unknown[] = [], recurs = false): Promise<SqlResult> {
-    // A single connection may be inside a transaction, where a statement that fails cannot be sent again.
-    const name = recurs && !this.clients.single ? this.#prepared.nameOf(text) : undefined;
-    const query = { name, text, values: parameters as unknown[], rowMode: 'array', types: AS_TEXT } as const;
+    // The server parses several statements before it runs any, so the forms must have been set by then.
+    if (!this.fragile && parameters.length === 0 && text.includes(';'))
+      return this.transaction((inner) => inner.query(text));
+    let name: string | undefined;
     try {
-      const { rows, rowCount } = await this.use((client) => client.query(query));
+      const { rows, rowCount } = await this.use((client) => {
+        const { direct, keepsForms } = traitsOf(client);
+        // A single connection may be inside a transaction, where a statement that fails cannot be sent again.
+        if (recurs && direct && !this.clients.single) name = this.#prepared.nameOf(text);
+        const query = { name, text, values: parameters as unknown[], rowMode: 'array', types: AS_TEXT } as const;
+        return keepsForms ? client.query(query) : this.#send(client, query);
+      });
       return { rows, changed: rowCount ?? 0 };
     } catch (error) {
       if (name !== undefined && this.#prepared.giveUpAfter(error)) return this.query(text, parameters);
@@ -82,12 +110,12 @@ export class PostgresSession implements SqlSession {
     const session = new PostgresSession(inTurn(client), this.location, true);
     const nested = this.fragile || (this.clients.single && isInTransaction(client));
     let open = true;
-    const send = async (text: string, ends: boolean): Promise<string> => {
+    const send = async (text: string, ends: boolean): Promise<string | undefined> => {
       try {
-        const { command } = await session.use((own) => own.query(text));
+        const [first] = resultsOf(await session.use((own) => own.query(text)));
         if (ends) release();
         open = !ends;
-        return command;
+        return first?.command;
       } catch (error) {
         // A savepoint that failed to release is still there to roll back to.
         if (nested && text.startsWith('RELEASE')) throw error;
@@ -96,7 +124,8 @@ export class PostgresSession implements SqlSession {
         throw error;
       }
     };
-    await send(nested ? 'SAVEPOINT kn' : `BEGIN ${mode}`, false);
+    const start = nested ? 'SAVEPOINT kn' : `BEGIN ${mode}`;
+    await send(this.fragile || traitsOf(client).keepsForms ? start : `${start}; ${SET_LOCAL_FORMS}`, false);
     return {
       session,
       nested,
@@ -126,7 +155,10 @@ export class PostgresSession implements SqlSession {
     try {
       for (let size = Math.min(FIRST_FETCH_ROWS, batchRows); ; ) {
         signal?.throwIfAborted();
-        const { rows } = await this.query(`FETCH ${size} FROM ${cursor}`);
+        const fetch = `FETCH ${size} FROM ${cursor}`;
+        const rows = this.rawText
+          ? await this.use((client) => fetchRaw(client, fetch))
+          : (await this.query(fetch)).rows;
         let bytes = 1;
         for (const row of rows) for (const cell of row) bytes += 8 + ((cell as string | null)?.length ?? 0);
         if (rows.length > 0) yield rows;
@@ -139,13 +171,32 @@ export class PostgresSession implements SqlSession {
     }
   }
 
-  async *stream(statement: Statement, options: ScanOptions): AsyncGenerator<RawRow[]> {
-    if (this.clients.single) return yield* this.#fetch(statement, options);
+  async *#fetchInTransaction(statement: Statement, options: ScanOptions): AsyncGenerator<RawRow[]> {
     const transaction = await this.begin('READ ONLY');
     try {
       yield* transaction.session.#fetch(statement, options);
     } finally {
       await transaction.rollback().catch(() => undefined);
     }
+  }
+
+  /** Takes all rows to a temporary file first, so that no cursor or transaction is open while the caller has them. */
+  async *#fetchAhead(statement: Statement, options: ScanOptions): AsyncGenerator<RawRow[]> {
+    const file = new SpillFile();
+    try {
+      const blocks: Block[] = [];
+      for await (const rows of this.#fetchInTransaction(statement, options))
+        blocks.push(file.appendBytes(serialize(rows)));
+      for (const block of blocks) yield deserialize(file.readBytes(block));
+    } finally {
+      file.close();
+    }
+  }
+
+  async *stream(statement: Statement, options: ScanOptions): AsyncGenerator<RawRow[]> {
+    if (!this.clients.single) return yield* this.#fetchInTransaction(statement, options);
+    // Between transactions, a pooler gives the connection that holds the cursor to others.
+    const staysOpen = this.fragile || (await this.use(async (own) => traitsOf(own).direct || isInTransaction(own)));
+    yield* staysOpen ? this.#fetch(statement, options) : this.#fetchAhead(statement, options);
   }
 }

@@ -1,5 +1,7 @@
 import type { Socket } from 'node:net';
+import { KnError } from '@kn/data';
 import type pg from 'pg';
+import { isExamined, traitsOf } from './clients.js';
 import { stateOf } from './errors.js';
 
 // Building an index can take hours in which the server says nothing, so no query has a time limit. After a silence,
@@ -11,9 +13,7 @@ interface Internals {
   readonly processID: number;
 }
 
-/** A pooler such as PgBouncer makes up the process ids that its clients see, so there `direct` is false. */
-const ACTIVITY = `SELECT pg_backend_pid() = $2 AS direct,
-  EXISTS (SELECT FROM pg_stat_activity WHERE pid = $1 AND wait_event_type IS DISTINCT FROM 'Client') AS working`;
+const WORKING = "SELECT FROM pg_stat_activity WHERE pid = $1 AND wait_event_type IS DISTINCT FROM 'Client'";
 
 const TERMINATE = 'SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE pid = $1 AND usename = session_user';
 
@@ -33,25 +33,33 @@ function progressOf(client: pg.ClientBase): string | undefined {
  * Whether the server is unreachable, or is itself waiting for this client. Its side is then ended if `stillSilent`,
  * so that it does not keep its locks from the next attempt.
  */
-async function isLost(client: pg.ClientBase, probe: pg.Client, stillSilent: () => Promise<boolean>): Promise<boolean> {
+async function isLost(
+  client: pg.ClientBase,
+  another: () => Promise<pg.Client>,
+  stillSilent: () => Promise<boolean>,
+): Promise<boolean> {
   const { processID } = internalsOf(client);
+  let probe: pg.Client | undefined;
   try {
-    await probe.on('error', ignore).connect();
-    const [{ direct, working }] = (await probe.query(ACTIVITY, [processID, internalsOf(probe).processID])).rows;
-    if (!direct || working || !(await stillSilent())) return false;
+    probe = await another();
+    // Until its first answer, the connection holds nothing, and its process id may be made up.
+    if (!isExamined(client)) return await stillSilent();
+    // A pooler hides which process serves the client, and when it is busy it would keep the question waiting too.
+    if (!traitsOf(client).direct) return false;
+    if ((await probe.query(WORKING, [processID])).rowCount !== 0 || !(await stillSilent())) return false;
     await probe.query(TERMINATE, [processID]);
     return true;
   } catch (error) {
     // A refusal, as for too many connections, is a sign of life.
-    return stateOf(error) === undefined && stillSilent();
+    return stateOf(error) === undefined && !KnError.is(error) && stillSilent();
   } finally {
-    void probe.end().catch(ignore);
-    internalsOf(probe).connection.stream.destroy();
+    void probe?.end().catch(ignore);
+    if (probe) internalsOf(probe).connection.stream.destroy();
   }
 }
 
 /** Fails a connection's query if it would otherwise wait for ever. */
-export function watch(client: pg.ClientBase, another: () => pg.Client, silenceMs: number): void {
+export function watch(client: pg.ClientBase, another: () => Promise<pg.Client>, silenceMs: number): void {
   const { stream } = internalsOf(client).connection;
   let before: string | undefined;
   const isSilent = (): boolean => before !== undefined && progressOf(client) === before;
@@ -59,7 +67,7 @@ export function watch(client: pg.ClientBase, another: () => pg.Client, silenceMs
   const stillSilent = (): Promise<boolean> =>
     new Promise((resolve) => setTimeout(() => setImmediate(() => resolve(isSilent())), silenceMs / 4));
   async function check(): Promise<void> {
-    if (isSilent() && (await isLost(client, another(), stillSilent)))
+    if (isSilent() && (await isLost(client, another, stillSilent)))
       stream.destroy(new Error(`it has not answered for ${silenceMs} ms`));
     before = progressOf(client);
     if (!stream.destroyed) timer.refresh();

@@ -8,6 +8,7 @@ import {
   type Numeric,
   parseInstant,
   parseInteger,
+  showValue,
   stringifyJson,
   toDecimal,
   toText,
@@ -27,6 +28,26 @@ function refuseNul(field: Field): never {
   throw new FieldTypeError(message, { field: field.name });
 }
 
+/** Refuses text that is not in the form which kn sets, since reading it anyway could give another value. */
+function expecting(field: Field, form: RegExp, decode: (text: string) => Cell): (text: string) => Cell {
+  return (text) => {
+    if (form.test(text)) return decode(text);
+    throw new FieldTypeError(
+      `Field "${field.name}" came as ${showValue(text)}, a form that kn did not ask for. Look for a function, a trigger or a proxy that changes DateStyle or bytea_output.`,
+      { field: field.name },
+    );
+  };
+}
+
+const FORMS = {
+  boolean: /^[tf]$/,
+  integer: /^-?\d+$/,
+  float: /^(?:-?(?:\d+(?:\.\d+)?(?:e[+-]?\d+)?|Infinity)|NaN)$/,
+  date: /^(?:\d{4,}-\d\d-\d\d(?: BC)?|-?infinity)$/,
+  moment: /^(?:\d{4,}-\d\d-\d\d \d\d:|-?infinity$)/,
+  binary: /^\\x/,
+} as const;
+
 /** PostgreSQL has no year 0 and counts earlier years as BC; ISO 8601 gives years outside 0000 to 9999 a sign. */
 function toIsoYear(text: string): string {
   if (text[4] === '-' && !text.endsWith('C')) return text;
@@ -45,13 +66,13 @@ function fromIsoYear(text: string): string {
 
 function instantCodec(field: Field): TextCodec {
   return {
-    decode(text) {
+    decode: expecting(field, FORMS.moment, (text) => {
       const moment = isEndless(text) ? text : parseInstant(toIsoYear(text));
       if (moment) return moment;
       throw new FieldTypeError(`Field "${field.name}" holds ${text}, which is beyond the range of a Date.`, {
         field: field.name,
       });
-    },
+    }),
     encode: (value: Date | string) => fromIsoYear(toText(value)),
   };
 }
@@ -109,18 +130,24 @@ function arrayCodec(field: Field, element: Field): TextCodec {
 }
 
 const CODECS: Readonly<Record<FieldType, (field: Field) => TextCodec>> = {
-  boolean: () => ({ decode: (text) => text === 't', encode: (value: boolean) => (value ? 't' : 'f') }),
+  boolean: (field) => ({
+    decode: expecting(field, FORMS.boolean, (text) => text === 't'),
+    encode: (value: boolean) => (value ? 't' : 'f'),
+  }),
   string: (field) => ({ encode: (text: string) => (text.includes('\0') ? refuseNul(field) : text) }),
   uuid: () => ({ encode: String }),
-  integer: () => ({ decode: parseInteger, encode: String }),
-  float: () => ({ decode: Number, encode: toText }),
+  integer: (field) => ({ decode: expecting(field, FORMS.integer, parseInteger), encode: String }),
+  float: (field) => ({ decode: expecting(field, FORMS.float, Number), encode: toText }),
   decimal: decimalCodec,
   datetime: instantCodec,
-  date: () => ({ decode: toIsoYear, encode: fromIsoYear }),
+  date: (field) => ({ decode: expecting(field, FORMS.date, toIsoYear), encode: fromIsoYear }),
   time: () => ({ encode: String }),
-  localDatetime: () => ({ decode: (text) => toIsoYear(text).replace(' ', 'T'), encode: fromIsoYear }),
-  binary: () => ({
-    decode: (text) => new Uint8Array(Buffer.from(text.slice(2), 'hex')),
+  localDatetime: (field) => ({
+    decode: expecting(field, FORMS.moment, (text) => toIsoYear(text).replace(' ', 'T')),
+    encode: fromIsoYear,
+  }),
+  binary: (field) => ({
+    decode: expecting(field, FORMS.binary, (text) => new Uint8Array(Buffer.from(text.slice(2), 'hex'))),
     encode: (bytes: Uint8Array) => `\\x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')}`,
   }),
   json: (field) => (field.native?.element ? arrayCodec(field, field.native.element) : jsonCodec(field)),

@@ -1,4 +1,4 @@
-import { type Field, KnError } from '@kn/data';
+import { type Field, FieldTypeError, KnError } from '@kn/data';
 import {
   type Batch,
   type Cell,
@@ -17,7 +17,7 @@ import {
 } from '@kn/data/driver';
 import type { SqlDialect } from '../dialect.js';
 import { quoteName } from '../fragment.js';
-import type { RawRow } from '../session.js';
+import type { FlawedRow, RawRow } from '../session.js';
 import { DOCUMENT_COLUMNS, isDataknobs } from './documents.js';
 
 export interface RowReader {
@@ -53,6 +53,11 @@ function nativeDecoder(dialect: SqlDialect, schema: CollectionSchema, fields: re
   };
 }
 
+function flawOf({ flaw }: FlawedRow, columns: readonly Field[]): FieldTypeError {
+  const field = columns[flaw.position]?.name;
+  return new FieldTypeError(`Field "${field}" ${flaw.problem}`, { field });
+}
+
 function buildReader(dialect: SqlDialect, schema: CollectionSchema, wanted: readonly string[] | undefined): RowReader {
   const documents = schema.layout === 'document';
   const chosen = wanted ? schema.fields.filter(({ name }) => wanted.includes(name)) : schema.fields;
@@ -69,6 +74,7 @@ function buildReader(dialect: SqlDialect, schema: CollectionSchema, wanted: read
       const rows: Row[] = [];
       for (const row of raws) {
         try {
+          if ('flaw' in row) throw flawOf(row as FlawedRow, columns);
           rows.push(decodeRow(row));
         } catch (error) {
           if (!KnError.is(error)) throw error;
