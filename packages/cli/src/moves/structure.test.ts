@@ -51,7 +51,7 @@ describe.skipIf(!serverUrl('postgres'))('names and structure', () => {
     );
     const { warnings, collections } = await move('s.db', url);
     expect(collections[0].notCarried.join()).toMatch(
-      /trigger "audit".*CHECK.*partial index "partial".*random\(\).*formula of column "twice"/,
+      /random\(\).*formula of column "twice".*trigger "audit".*CHECK.*partial index "partial"/,
     );
     expect(warnings.join()).toContain('view "v"');
     const inserted =

@@ -1,3 +1,5 @@
+import type { Field } from './field.js';
+
 /** Something in a store's catalog that `CollectionSchema` has no place for, such as a trigger or a grant. */
 export interface Extra {
   /** A singular noun, by which a summary groups: `trigger`, `check constraint`, `comment`. */
@@ -8,6 +10,8 @@ export interface Extra {
   readonly rule?: boolean;
   /** It is part of the records, so its loss is worth a warning whatever the target. */
   readonly data?: boolean;
+  /** For a value that each row has beside its fields, such as a rowid: the field by which its backend reads and writes it. */
+  readonly field?: Field;
   /** The engine's own text of it. Two extras are the same if their `what` and `definition` are. */
   readonly definition?: string;
 }

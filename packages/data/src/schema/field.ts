@@ -68,6 +68,8 @@ export interface Field {
   readonly lastNumber?: number | bigint;
   /** Computed by the store, and never written. */
   readonly generated?: boolean;
+  /** No column, but the `field` of an `Extra`, which a move within one backend has added. */
+  readonly hidden?: boolean;
 }
 
 /** A field's type with its bounds, for people: `decimal(10,2)`. */

@@ -1,4 +1,4 @@
-import { MigrationError } from '@kn/data';
+import { type Field, MigrationError } from '@kn/data';
 import type { CollectionSchema } from '@kn/data/driver';
 import { bindQuery } from '@kn/data/internal';
 import { Cursor } from '../resume/cursor.js';
@@ -43,14 +43,27 @@ export class Feeds {
     return feed;
   }
 
-  async #route({ to }: Naming, source: CollectionSchema, journal: Journal): Promise<Route> {
+  /** Values such as rowids travel as further fields, between stores of one backend, into a collection with no others' rows. */
+  #hiddenFields(source: CollectionSchema, stored: CollectionSchema | undefined): Field[] {
+    const { target, settings } = this.#move;
+    const { transform, schema, filter, layout, mode } = settings;
+    const untouched = !(transform || schema || filter || layout || target.validator);
+    const alone = !stored || (stored.layout === 'native' && (mode === 'create' || mode === 'replace'));
+    if (!untouched || !alone || this.#source.driver.backend !== target.driver.backend) return [];
+    return (source.extraDetails ?? []).flatMap(({ field }) => field ?? []);
+  }
+
+  async #route({ to }: Naming, described: CollectionSchema, journal: Journal): Promise<Route> {
     const { target, settings } = this.#move;
     const { signal, cursor: cursorField, batchSize = BULK_SCAN.batchRows, maxErrors } = settings;
     const saved =
       journal.previous?.finished === false
-        ? journal.previous.legs.find(({ account }) => account.name === source.name)
+        ? journal.previous.legs.find(({ account }) => account.name === described.name)
         : undefined;
-    const stored = saved?.action === 'create' ? undefined : await storedIn(target, to);
+    const found = saved?.action === 'create' ? undefined : await storedIn(target, to);
+    const hidden = this.#hiddenFields(described, found);
+    const source = { ...described, fields: [...described.fields, ...hidden] };
+    const stored = found && { ...found, fields: [...found.fields, ...hidden] };
     // Where writes are not seen at once, as in Elasticsearch, only a store with transactions can be asked for its rows.
     const filledBefore = saved?.action === 'extend' && saved.account.written > 0;
     if (filledBefore && (!stored || (target.driver.begin && !(await holdsRows(target.driver, stored)))))

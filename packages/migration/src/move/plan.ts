@@ -137,12 +137,13 @@ async function wantedOf(route: Route, bySource: ReadonlyMap<string, Route>, plan
   const fields = marked ? feed.schema.fields.map(withoutUnique) : feed.schema.fields;
   const namespace = name === feed.source.name ? feed.schema.namespace : undefined;
   const base = { name, namespace, layout, fields, key: keyFor(feed, settings) };
+  const extras = target.adapt && { extraDetails: extrasIn(feed.source) };
   const keys = await foreignKeysOf(route, bySource, planning);
   const schema = { ...base, indexes, foreignKeys: [...keys.keys()] };
   if (stored && settings.mode !== 'replace') return { route, schema };
   if (!target.relational)
-    return { route, schema, asked: target.adapt ? { ...base, extraDetails: extrasIn(feed.source) } : base };
-  const asked = { ...schema, foreignKeys: schema.foreignKeys.filter((key) => keys.get(key)) };
+    return { route, schema, asked: { ...base, ...extras } };
+  const asked = { ...schema, ...extras, foreignKeys: schema.foreignKeys.filter((key) => keys.get(key)) };
   if (stored?.layout !== 'native' || layout !== 'native') return { route, schema, asked };
   const cast = (field: string): boolean => isCast(settings, field);
   const fitting = await fittingColumns(feed.schema, stored, cast, () => planning.reread(feed));

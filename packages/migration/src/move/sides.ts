@@ -61,6 +61,12 @@ export async function targetSide(
   return { schema, batches: () => target.collection(schema).scan({ ...BULK_SCAN, fields, signal }) };
 }
 
+/** Whether a field is one that the move writes, and that can be read back. */
+export function writtenBy({ columns, request }: Leg): (name: string) => boolean {
+  const written = new Set(columns.filter(({ field }) => !field.hidden).map(({ field }) => field.name));
+  return (name) => request.schema.layout === 'document' || written.has(name);
+}
+
 /** Whether the target may take two keys that differ for one, as it does under a collation or in a padded column. */
 export function mayEquateKeys(target: StoreDriver, { layout, fields, key }: CollectionSchema): boolean {
   const isText = (name: string): boolean => fields.some((field) => field.name === name && field.type === 'string');

@@ -26,7 +26,7 @@ function matcher(
     { ...schema, fields },
     { ...schema, fields: stored },
   ];
-  const written = new Set(fields.map(({ name }) => name));
+  const written = new Set(fields.filter(({ hidden }) => !hidden).map(({ name }) => name));
   const compares = (name: string): boolean => schema.layout === 'document' || written.has(name);
   const textIn =
     (view: View): ((row: Row) => string) =>

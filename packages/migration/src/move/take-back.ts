@@ -19,7 +19,7 @@ import type { Feed } from '../shape/feed.js';
 import { BULK_SCAN } from '../source/scan.js';
 import { holdsRows, type Leg } from './plan.js';
 import { RowList } from './row-list.js';
-import { sourceSide, targetSide } from './sides.js';
+import { sourceSide, targetSide, writtenBy } from './sides.js';
 import { revert, storedAsGiven } from './stored-rows.js';
 
 // A failed move into a collection that was empty removes its rows again. Other clients may have written there too, so
@@ -51,9 +51,8 @@ function writesKey({ columns, request: { schema } }: Leg): boolean {
 
 /** How many stored rows are not the source's. Undefined if some that are cannot be the move's. */
 async function countOthers({ leg, count = Infinity }: Written, a: Side, b: Side): Promise<number | undefined> {
-  const { name: collection, key, layout } = leg.request.schema;
-  const compares = (name: string): boolean =>
-    layout === 'document' || leg.columns.some(({ field }) => field.name === name);
+  const { name: collection, key } = leg.request.schema;
+  const compares = writtenBy(leg);
   let others = 0;
   const same = await compareSides({ collection, a, b, key: writesKey(leg) ? key : [], compares }, ({ kind }) => {
     if (kind !== 'missing') others++;

@@ -5,7 +5,7 @@ import { type Difference, type DiffReport, DiffTally } from '../diff/report.js';
 import type { Feed } from '../shape/feed.js';
 import type { Settings } from './options.js';
 import type { Leg } from './plan.js';
-import { mayEquateKeys, sourceSide, targetSide } from './sides.js';
+import { mayEquateKeys, sourceSide, targetSide, writtenBy } from './sides.js';
 
 /** Looks a missing record up by the target's own equality. Gives undefined if it has none, or else whether it is the same. */
 async function sameUnderItsKey(
@@ -31,10 +31,9 @@ export async function verifyLegs(
   const tally = new DiffTally();
   const keepsOthers = mode !== 'create' && mode !== 'replace';
   for (const [index, leg] of legs.entries()) {
-    const { name: collection, key, layout } = leg.request.schema;
+    const { name: collection, key } = leg.request.schema;
     const counts = tally.start(collection, key);
-    const written = new Set(leg.columns.map(({ field }) => field.name));
-    const compares = (name: string): boolean => layout === 'document' || written.has(name);
+    const compares = writtenBy(leg);
     const comparison = {
       collection,
       a: sourceSide(feeds[index] as Feed, leg),

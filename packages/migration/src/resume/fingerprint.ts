@@ -44,7 +44,8 @@ export function optionsFingerprint(settings: Settings): Record<string, string> {
 }
 
 export function fieldsFingerprint({ layout, fields, key }: CollectionSchema): string {
-  return hashOf(JSON.stringify([layout, key, fields.map(({ name, type }) => [name, type])]));
+  const own = fields.filter(({ hidden }) => !hidden);
+  return hashOf(JSON.stringify([layout, key, own.map(({ name, type }) => [name, type])]));
 }
 
 export function columnsFingerprint({ fields, key }: CollectionSchema): string {

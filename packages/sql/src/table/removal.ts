@@ -12,6 +12,7 @@ import type { SqlDialect } from '../dialect.js';
 import { nameList, quoteName } from '../fragment.js';
 import type { SqlSession } from '../session.js';
 import { rowWriter } from './row-codec.js';
+import { rowSource } from './row-source.js';
 import { SqlCollection } from './sql-collection.js';
 
 /** A foreign key, as its parent sees it. */
@@ -63,8 +64,9 @@ function goes({ schema: { key }, keys, keptFor }: Doomed, alias: string): string
 /** The rows that go, in a form that lets the engine start from the list of keys. */
 function rowsThatGo(doomed: Doomed): string {
   const key = nameList(doomed.schema.key);
-  const condition = doomed.keys ? `(${key}) IN (SELECT ${key} FROM ${doomed.keys})` : goes(doomed, '');
-  return `FROM ${doomed.table} WHERE ${condition}`;
+  // `IN` compares by the column's collation, which may be looser than the key's, so it only narrows.
+  const narrowing = doomed.keys ? `(${key}) IN (SELECT ${key} FROM ${doomed.keys}) AND ` : '';
+  return `FROM ${doomed.table} AS d WHERE ${narrowing}${goes(doomed, 'd')}`;
 }
 
 function* listKeys(
@@ -116,7 +118,7 @@ export function* removeRows(
   for (const { schema } of removals) referrers.set(schema.name, yield* wait(rules.referrers(schema)));
   const linked = new Map<string, Doomed>();
   for (const { schema, keys } of removals) {
-    const table = dialect.rows?.(schema) ?? dialect.table(schema);
+    const table = rowSource(dialect, schema);
     const own = referrers.get(schema.name) ?? [];
     if (own.length === 0 && keys !== 'all') {
       // Nothing can keep these rows, and once they are gone they keep no others.
