@@ -19,7 +19,9 @@ async function twins(name: EngineName, schema = SHOP) {
   async function expectLevel(...tables: string[]) {
     for (const table of tables) {
       const select = `SELECT * FROM ${table} ORDER BY id`;
-      expect(await engine.rows(select)).toEqual(space.sqlite('source.db', select).map((row) => row.map(String).join(' ')));
+      expect(await engine.rows(select)).toEqual(
+        space.sqlite('source.db', select).map((row) => row.map(String).join(' ')),
+      );
     }
   }
   return { ...space, engine, change, sync, expectLevel };
@@ -46,13 +48,26 @@ for (const name of ENGINES) {
 
     test.each([
       ['a parent goes with its child', 'DELETE FROM posts WHERE id = 1; DELETE FROM users WHERE id = 1'],
-      ['a user signs up again', 'UPDATE users SET id = 4 WHERE id = 1; UPDATE posts SET id = 9, user_id = 4 WHERE id = 1'],
-      ['a user signs up again, and keeps her posts', 'UPDATE users SET id = 4 WHERE id = 1; UPDATE posts SET user_id = 4 WHERE id = 1'],
-      ['three users pass their addresses round', "UPDATE users SET email = '-' || email; UPDATE users SET email = substr('bca', id, 1) || '@x'"],
+      [
+        'a user signs up again',
+        'UPDATE users SET id = 4 WHERE id = 1; UPDATE posts SET id = 9, user_id = 4 WHERE id = 1',
+      ],
+      [
+        'a user signs up again, and keeps her posts',
+        'UPDATE users SET id = 4 WHERE id = 1; UPDATE posts SET user_id = 4 WHERE id = 1',
+      ],
+      [
+        'three users pass their addresses round',
+        "UPDATE users SET email = '-' || email; UPDATE users SET email = substr('bca', id, 1) || '@x'",
+      ],
     ])('converges in one run when %s', async (_, sql) => {
       const { change, sync, expectLevel } = await twins(name);
       change(sql);
-      expect(await sync({ batchSize: 1, checkpointIntervalMs: 0 })).toMatchObject({ read: 6 - 2 * +/DELETE/.test(sql), rejected: 0, skipped: 0 });
+      expect(await sync({ batchSize: 1, checkpointIntervalMs: 0 })).toMatchObject({
+        read: 6 - 2 * +/DELETE/.test(sql),
+        rejected: 0,
+        skipped: 0,
+      });
       await expectLevel('users', 'posts');
     });
 
@@ -103,7 +118,10 @@ for (const name of ENGINES) {
 describe('the number of deletes', () => {
   function scene(rows: string) {
     const space = workspace();
-    space.sqlite('t.db', "CREATE TABLE t (id integer PRIMARY KEY, v text); INSERT INTO t VALUES (1, 'a'), (2, 'b'), (3, 'c'), (4, 'd')");
+    space.sqlite(
+      't.db',
+      "CREATE TABLE t (id integer PRIMARY KEY, v text); INSERT INTO t VALUES (1, 'a'), (2, 'b'), (3, 'c'), (4, 'd')",
+    );
     space.write('t.csv', `id,v\n${rows}`);
     const sync = (...flags: string[]) => space.kn('move', 't.csv', 't.db', '--delete-missing', ...flags);
     return { sync, stored: () => space.sqlite('t.db', 'SELECT v FROM t').join('') };
@@ -120,7 +138,10 @@ describe('the number of deletes', () => {
     ['49%', '50%'],
   ])('past a limit of %s refuses the move before any write', async (low, enough) => {
     const { sync, stored } = scene('1,x\n2,y\n');
-    expect(await sync('--max-deletes', low)).toMatchObject({ code: 1, stderr: expect.stringMatching(/2 of the 4 records of "t"/) });
+    expect(await sync('--max-deletes', low)).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/2 of the 4 records of "t"/),
+    });
     expect(stored()).toBe('abcd');
     expect((await sync('--max-deletes', enough)).code).toBe(0);
     expect(stored()).toBe('xy');
@@ -128,20 +149,27 @@ describe('the number of deletes', () => {
 
   test('has no limit without deletes, or one that is no number', async () => {
     const { path } = workspace();
-    for (const options of [{ maxDeletes: 1 }, { deleteMissing: true, maxDeletes: '101%' }, { deleteMissing: true, maxDeletes: -1 }])
+    for (const options of [
+      { maxDeletes: 1 },
+      { deleteMissing: true, maxDeletes: '101%' },
+      { deleteMissing: true, maxDeletes: -1 },
+    ])
       await expect(move(path('a.csv'), path('b.db'), options)).rejects.toThrow(/limit on deletes/);
   });
 });
 
-test.skipIf(!serverUrl('postgres'))('a row that another client adds during the move is not taken for missing', async () => {
-  const { url, sql } = await postgresDatabase("CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1), (2)");
-  const { write, path } = workspace();
-  write('t.csv', 'id\n1\n3\n');
-  let added: Promise<unknown> | undefined;
-  const onProgress = () => {
-    added ??= sql('INSERT INTO t VALUES (9)');
-  };
-  await move(path('t.csv'), url, { deleteMissing: true, onProgress });
-  await added;
-  expect((await sql('SELECT id FROM t ORDER BY id')).flat()).toEqual(['1', '3', '9']);
-});
+test.skipIf(!serverUrl('postgres'))(
+  'a row that another client adds during the move is not taken for missing',
+  async () => {
+    const { url, sql } = await postgresDatabase('CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1), (2)');
+    const { write, path } = workspace();
+    write('t.csv', 'id\n1\n3\n');
+    let added: Promise<unknown> | undefined;
+    const onProgress = () => {
+      added ??= sql('INSERT INTO t VALUES (9)');
+    };
+    await move(path('t.csv'), url, { deleteMissing: true, onProgress });
+    await added;
+    expect((await sql('SELECT id FROM t ORDER BY id')).flat()).toEqual(['1', '3', '9']);
+  },
+);

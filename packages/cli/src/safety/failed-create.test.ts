@@ -59,7 +59,11 @@ for (const name of ENGINES) {
       const shared = await killedMove(name, keyless);
       await shared.engine.run("INSERT INTO t VALUES (1, 'new'), (500, 'theirs')");
       expect(await shared.failure()).toMatch(/Rows remain in "t"/);
-      expect(await shared.engine.rows('SELECT * FROM t WHERE id IN (1, 500) ORDER BY id')).toEqual(['1 new', '1 new', '500 theirs']);
+      expect(await shared.engine.rows('SELECT * FROM t WHERE id IN (1, 500) ORDER BY id')).toEqual([
+        '1 new',
+        '1 new',
+        '500 theirs',
+      ]);
     });
   });
 }

@@ -141,8 +141,7 @@ async function wantedOf(route: Route, bySource: ReadonlyMap<string, Route>, plan
   const keys = await foreignKeysOf(route, bySource, planning);
   const schema = { ...base, indexes, foreignKeys: [...keys.keys()] };
   if (stored && settings.mode !== 'replace') return { route, schema };
-  if (!target.relational)
-    return { route, schema, asked: { ...base, ...extras } };
+  if (!target.relational) return { route, schema, asked: { ...base, ...extras } };
   const asked = { ...schema, ...extras, foreignKeys: schema.foreignKeys.filter((key) => keys.get(key)) };
   if (stored?.layout !== 'native' || layout !== 'native') return { route, schema, asked };
   const cast = (field: string): boolean => isCast(settings, field);

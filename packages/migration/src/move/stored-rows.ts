@@ -71,17 +71,16 @@ async function storedAlready(
 const REVERTED_AT_ONCE = 16;
 
 /**
- * Undoes the writing of `batch` in a store without transactions. Each row goes back to what `before` holds under its
- * key, or is deleted, unless somebody else has changed it since.
+ * Undoes writes in a store without transactions. Each of the stored rows `own` goes back to what `before` holds under
+ * its key, or is deleted, unless somebody else has changed it since it was read.
  */
 export async function revert(
   collection: CollectionDriver,
   schema: CollectionSchema,
-  batch: Batch,
+  own: Batch,
   before: Batch = { fields: [], rows: [] },
 ): Promise<void> {
-  const own = await storedAsGiven(collection, schema, batch);
-  const { storedText } = matcher(schema, batch.fields, own.fields);
+  const textOf = (fields: readonly Field[], row: Row): string => matcher(schema, own.fields, fields).storedText(row);
   const oldKey = keyReader(before.fields, schema.key);
   const old = new Map(before.rows.map((row) => [idOfKey(oldKey(row)), row]));
   const keyOf = keyReader(own.fields, schema.key);
@@ -92,8 +91,8 @@ export async function revert(
     if (!collection.modify)
       return void (await (restored ? collection.write(restored, 'upsert') : collection.delete([key])));
     await collection.modify(key, (current) => {
-      const now = current && matcher(schema, batch.fields, current.fields).storedText(current.rows[0] as Row);
-      return now === storedText(row) ? (restored ?? 'delete') : 'keep';
+      const unchanged = current && textOf(current.fields, current.rows[0] as Row) === textOf(own.fields, row);
+      return unchanged ? (restored ?? 'delete') : 'keep';
     });
   }
   for (let start = 0; start < own.rows.length; start += REVERTED_AT_ONCE)
@@ -156,14 +155,10 @@ export class UndoLog {
       const [old, given] = [this.#file.append(rows), this.#file.append(batch.rows)];
       const givenFields = batch.fields;
       let refused = new Set<number>();
-      this.#steps.push(() => {
+      this.#steps.push(async () => {
         const written = this.#file.read(given).filter((_, position) => !refused.has(position));
-        return revert(
-          collection,
-          schema,
-          { fields: givenFields, rows: written },
-          { fields, rows: this.#file.read(old) },
-        );
+        const own = await storedAsGiven(collection, schema, { fields: givenFields, rows: written });
+        await revert(collection, schema, own, { fields, rows: this.#file.read(old) });
       });
       const result = await sink.write(batch);
       refused = new Set(result.rejected.map(({ position }) => position));

@@ -6,7 +6,6 @@ import {
   type Key,
   keyReader,
   NO_NOTES,
-  pickRows,
   type Removal,
   type Row,
   type RowEditor,
@@ -122,10 +121,10 @@ async function rowByRow(target: StoreDriver, written: Written, ours: Side): Prom
   const theirs = await targetSide(target, written.leg, undefined);
   if ((await countOthers(written, ours, theirs)) === undefined) return;
   const { schema } = written.leg.request;
+  const collection = target.collection(schema);
   for await (const batch of ours.batches()) {
-    const keyOf = keyReader(batch.fields, schema.key);
-    const keyed = batch.rows.flatMap((row, at) => (keyOf(row).includes(null) ? [] : [at]));
-    await revert(target.collection(schema), schema, pickRows(batch, keyed));
+    const { fields, rows } = await storedAsGiven(collection, schema, batch);
+    await revert(collection, schema, { fields, rows: rows.filter(untouchedBy(written.leg, fields)) });
   }
 }
 
