@@ -26,7 +26,9 @@ const droppedBy = ({ notCarried }) => notCarried.filter(({ dropped }) => dropped
 for (const name of ENGINES) {
   describe.skipIf(isAbsent(name))(`a replace from a file into ${name}`, () => {
     test('keeps the types that the values fit, and reads text as it was written', async () => {
-      const { engine, types, before, replace } = await replacing(name, 'id,name,price,code,n\n1,a,2.5,1.50,7\n', { verify: true });
+      const { engine, types, before, replace } = await replacing(name, 'id,name,price,code,n\n1,a,2.5,1.50,7\n', {
+        verify: true,
+      });
       expect(await replace()).toMatchObject({ notCarried: [], warnings: [], verification: { equal: true } });
       expect(await types()).toEqual(before);
       expect(await engine.rows('SELECT code FROM v')).toEqual(['1.50']);
@@ -41,7 +43,9 @@ for (const name of ENGINES) {
     test('names a type that the values do not fit, and a column that goes, before it writes', async () => {
       const csv = 'id,name,code,n,extra\n1,a,c,007,x\n';
       const dry = await replacing(name, csv, { dryRun: true });
-      const expected = [/column "price"/, /type .* of column "n"/, /"by_price"/].map((what) => expect.stringMatching(what));
+      const expected = [/column "price"/, /type .* of column "n"/, /"by_price"/].map((what) =>
+        expect.stringMatching(what),
+      );
       expect(droppedBy(await dry.replace())).toEqual(expect.arrayContaining(expected));
       expect(await dry.types()).toEqual(dry.before);
       const { engine, replace } = await replacing(name, csv);
@@ -50,7 +54,9 @@ for (const name of ENGINES) {
     });
 
     test('gives a column the type of its cast', async () => {
-      const { types, before, replace } = await replacing(name, 'id,name,price,code,n\n1,a,2.5,3,7\n', { cast: { code: 'integer' } });
+      const { types, before, replace } = await replacing(name, 'id,name,price,code,n\n1,a,2.5,3,7\n', {
+        cast: { code: 'integer' },
+      });
       expect(droppedBy(await replace())).toEqual([expect.stringMatching(/type .* of column "code"/)]);
       expect((await types()).filter((type) => !before.includes(type))).toEqual([expect.stringMatching(/^code .*int/i)]);
     });

@@ -12,8 +12,12 @@ describe('what was not carried', () => {
     const { sqlite, kn } = workspace();
     sqlite('a.db', SOURCE);
     const { stdout, stderr } = await kn('move', 'a.db', 'b.duckdb', '--verify');
-    expect(stdout).toMatch(/Rules not carried:\n {2}1 unique index: .*"one_a".*\nNot carried:\n {2}30 views: .*and 27 more\n/);
-    expect(stdout).toMatch(/Verified: no differences in 1 record\.\nThat covers rows only; 31 other things were not carried\./);
+    expect(stdout).toMatch(
+      /Rules not carried:\n {2}1 unique index: .*"one_a".*\nNot carried:\n {2}30 views: .*and 27 more\n/,
+    );
+    expect(stdout).toMatch(
+      /Verified: no differences in 1 record\.\nThat covers rows only; 31 other things were not carried\./,
+    );
     expect(stderr.trim().split('\n')).toEqual([expect.stringMatching(/"one_a".*which is a rule/)]);
   });
 
@@ -30,7 +34,13 @@ describe('what was not carried', () => {
     sqlite('a.db', SOURCE);
     sqlite('b.db', 'CREATE TABLE t (id integer, a text, b text); CREATE UNIQUE INDEX pairs ON t (a, b)');
     const { notCarried, warnings } = await move(`${path('a.db')}#t`, path('b.db'), { mode: 'append' });
-    expect(notCarried.map(({ kind }) => kind).sort()).toEqual(['default', 'numbering', 'primary key', 'unique index']);
+    expect(notCarried.map(({ kind }) => kind).sort()).toEqual([
+      'NOT NULL constraint',
+      'default',
+      'numbering',
+      'primary key',
+      'unique index',
+    ]);
     expect(warnings).toEqual([]);
   });
 });

@@ -49,6 +49,8 @@ export interface Field {
   readonly scale?: number;
   /** `string`: the most code points. */
   readonly length?: number;
+  /** A `string` that the store fills up with spaces, which mean nothing. */
+  readonly padded?: boolean;
   /** A `decimal` that is never NaN or infinite. */
   readonly finite?: boolean;
   /**

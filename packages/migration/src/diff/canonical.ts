@@ -43,12 +43,21 @@ function tryParse(text: string): Value {
   }
 }
 
+function withoutPadding(value: Value | undefined): Value | undefined {
+  if (typeof value !== 'string') return value;
+  let end = value.length;
+  while (value[end - 1] === ' ') end--;
+  return value.slice(0, end);
+}
+
 /** Brings a value that its store could only spell to the type that the other side has for it. */
 function reader(own: Field, other: Field | undefined): (cell: Cell) => Value | undefined {
   const asOther = (cell: Cell): Value | undefined =>
     cell === null || cell === undefined
       ? cell
       : valueOfCell(tryCast(cell, { name: own.name, type: other?.type ?? own.type }) ?? cell);
+  if (other && own.type === 'string' && other.type === 'string' && (own.padded || other.padded))
+    return (cell) => withoutPadding(own.mixed ? asOther(cell) : valueOfCell(cell));
   if (!other || (other.type === own.type && !own.mixed)) return valueOfCell;
   if (own.mixed) return other.type === 'string' && !other.mixed && !other.inferred ? asOther : valueOfCell;
   if (own.type === 'string' && other.type === 'json')
