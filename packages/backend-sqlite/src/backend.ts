@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { type Backend, ConfigurationError } from '@kn/data';
 import { type BackendModule, checkOptions, collectionNamed, type OptionRules } from '@kn/data/driver';
 import type Sqlite from 'better-sqlite3';
@@ -38,13 +39,28 @@ export function sqlite(config: SqliteConfig = {}): Backend {
   return {
     name: BACKEND,
     collection: collectionNamed(config, 'table', 'The sqlite backend'),
-    connect: (options) => new SqliteStore(client ? borrow(client) : openFile({ ...config, path }, options)),
+    connect: (options) => new SqliteStore(client ? borrow(client, config) : openFile({ ...config, path }, options)),
   };
+}
+
+function pathOf(location: string, config: Readonly<Record<string, unknown>>): string {
+  const path = location.replace(/^sqlite:(?:\/\/)?/i, '');
+  const [, parameter] = /\?(\w+)=[^/]*$/.exec(path) ?? [];
+  if (parameter !== undefined && !existsSync(path)) {
+    throw new ConfigurationError(
+      `A SQLite address takes no parameters, and this one has "${parameter}". Remove it; options such as journalMode go in the config.`,
+    );
+  }
+  if (config.path !== undefined && config.path !== path)
+    throw new ConfigurationError(
+      'The address names the SQLite file, so its config cannot name another path. Remove one.',
+    );
+  return path;
 }
 
 export const backend: BackendModule = {
   fromAddress: (location, collection, config) =>
-    sqlite({ ...config, path: location.replace(/^sqlite:(?:\/\/)?/i, ''), ...(collection && { collection }) }),
+    sqlite({ ...config, path: pathOf(location, config), ...(collection && { collection }) }),
   fromConfig: (config, environment) =>
     sqlite({ path: config.client ? undefined : environment.SQLITE_PATH, ...config } as SqliteConfig),
 };

@@ -1,6 +1,6 @@
 import { COPY_TEXT, type CollectionSchema, type EncodedBatch, type ScanOptions } from '@kn/data/driver';
 import { MARKED_ROWS } from '@kn/data/internal';
-import { quoteName, SqlCollection, type SqlDialect } from '@kn/sql';
+import { rowSource, SqlCollection, type SqlDialect } from '@kn/sql';
 import { copyLines } from './bulk/copy-lines.js';
 import type { SecondReader } from './connection/second-reader.js';
 import type { SqliteSession } from './connection/session.js';
@@ -25,6 +25,6 @@ export class SqliteCollection extends SqlCollection {
   /** SQLite keeps no count, but counting a table only walks its pages. A view could cost anything. */
   estimate(): number | undefined {
     if (this.schema.detected?.kind === 'view') return undefined;
-    return Number(this.#session.rows(`SELECT count(*) FROM ${quoteName(this.schema.name)}`)[0]?.[0]);
+    return Number(this.#session.rows(`SELECT count(*) FROM ${rowSource(this.dialect, this.schema)}`)[0]?.[0]);
   }
 }

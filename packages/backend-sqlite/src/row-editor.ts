@@ -1,8 +1,7 @@
-import { type CollectionSchema, type RowEditor, run, stagingToken } from '@kn/data/driver';
+import { type RowEditor, run, stagingToken } from '@kn/data/driver';
 import {
   nameList,
   quoteName,
-  type Referrer,
   type RemovalRules,
   removeRows,
   SqlCollection,
@@ -10,26 +9,20 @@ import {
   stagingPrefix,
 } from '@kn/sql';
 import type { SqliteSession } from './connection/session.js';
-
-/** A foreign key that names no parent columns refers to the parent's primary key. */
-const REFERRERS = `
-  SELECT t.name, k.id, k."from", coalesce(k."to", (SELECT name FROM pragma_table_info(k."table", 'main') WHERE pk = k.seq + 1))
-  FROM main.sqlite_schema t, pragma_foreign_key_list(t.name, 'main') k
-  WHERE t.type = 'table' AND t.rootpage > 0 AND k."table" = ? COLLATE NOCASE ORDER BY t.name, k.id, k.seq`;
-
-function referrersOf(session: SqliteSession, { name: parent }: CollectionSchema): Referrer[] {
-  const keys = new Map<string, Referrer>();
-  for (const [name, id, from, to] of session.rows<[string, bigint, string, string]>(REFERRERS, parent)) {
-    const { fields = [], parentFields = [] } = keys.get(`${id} ${name}`) ?? {};
-    const table = `main.${quoteName(name)}`;
-    keys.set(`${id} ${name}`, { name, table, fields: [...fields, from], parentFields: [...parentFields, to] });
-  }
-  return [...keys.values()];
-}
+import { catalogOf } from './schema/catalog.js';
 
 function removalRules(session: SqliteSession): RemovalRules {
+  const catalog = catalogOf(session);
   return {
-    referrers: (schema) => referrersOf(session, schema),
+    referrers: ({ name }) =>
+      catalog
+        .referrers(name)
+        .map(({ child, fields, parentFields }) => ({
+          name: child,
+          table: `main.${quoteName(child)}`,
+          fields,
+          parentFields,
+        })),
     scratchTable(select, key) {
       const name = stagingPrefix(stagingToken(undefined, ''));
       session.query(`CREATE TEMP TABLE ${name} AS ${select}`);

@@ -3,6 +3,7 @@ import type {
   CollectionDriver,
   CollectionEntry,
   CollectionSchema,
+  Extra,
   Load,
   LoadRequest,
   LoadRun,
@@ -12,20 +13,26 @@ import type {
   StoreDriver,
   Transaction,
 } from '@kn/data/driver';
-import { adaptTables, quoteName, type SqlDialect } from '@kn/sql';
+import type { SqlDialect } from '@kn/sql';
 import { beginAlteration } from './alter/alteration.js';
 import { SqliteCollection } from './collection.js';
 import type { Opened } from './connection/open.js';
 import { SecondReader } from './connection/second-reader.js';
 import type { SqliteSession } from './connection/session.js';
-import { SqliteLoad } from './load.js';
+import { noteLosses, planLoad } from './load/check-load.js';
+import { SqliteLoad } from './load/load.js';
 import { filePartitioning } from './partitions.js';
 import { sqliteDialect } from './query/dialect.js';
 import { rowidOf } from './query/rowid.js';
-import { createTable, RULES } from './schema/create-table.js';
+import { adaptSchemas } from './schema/adapt.js';
+import { catalogOf } from './schema/catalog.js';
+import { createTable } from './schema/create-table.js';
 import { BACKEND } from './schema/declared-types.js';
 import { describeTable, listTables } from './schema/describe.js';
+import { dropTable } from './schema/drop-table.js';
+import { fileExtras } from './schema/extras.js';
 import { surveyTable } from './schema/survey.js';
+import { fold } from './schema/tokens.js';
 import { changeState, discardRun, stampOf } from './state.js';
 
 export class SqliteStore implements StoreDriver {
@@ -53,11 +60,15 @@ export class SqliteStore implements StoreDriver {
   }
 
   list(): CollectionEntry[] {
-    return listTables(this.#session);
+    return listTables(this.#session, catalogOf(this.#session));
+  }
+
+  extras(): Extra[] {
+    return fileExtras(this.#session, catalogOf(this.#session));
   }
 
   describe(name: string): CollectionSchema | undefined {
-    return describeTable(this.#session, name);
+    return describeTable(this.#session, catalogOf(this.#session), name);
   }
 
   survey(schema: CollectionSchema, notes: Notes): CollectionSchema {
@@ -67,12 +78,13 @@ export class SqliteStore implements StoreDriver {
   }
 
   adapt(schemas: readonly CollectionSchema[], notes: Notes): CollectionSchema[] {
-    const flat = schemas.map((schema) => ({ ...schema, namespace: undefined }));
-    return adaptTables(flat, RULES, notes);
+    // Inside a transaction no table is replaced: these are new ones, or the new columns of one that is being altered.
+    const catalog = this.#session.mayHaveWritten ? undefined : catalogOf(this.#session);
+    return adaptSchemas(schemas, (name) => catalog?.table(name), notes);
   }
 
   create(schema: CollectionSchema): void {
-    createTable(this.#session, schema, schema.name);
+    this.#session.query(createTable(schema).replace('TABLE', 'TABLE IF NOT EXISTS'));
   }
 
   collection(schema: CollectionSchema): CollectionDriver {
@@ -80,12 +92,11 @@ export class SqliteStore implements StoreDriver {
   }
 
   drop(name: string): void {
-    const isView = this.list().some((entry) => entry.view && RULES.fold(entry.name) === RULES.fold(name));
-    this.#session.query(`DROP ${isView ? 'VIEW' : 'TABLE'} IF EXISTS ${quoteName(name)}`);
+    dropTable(this.#session, name);
   }
 
   identify(name: string): string {
-    return `${this.lockName}#${RULES.fold(name)}`;
+    return `${this.lockName}#${fold(name)}`;
   }
 
   begin(): Transaction {
@@ -101,6 +112,10 @@ export class SqliteStore implements StoreDriver {
       rollback();
     };
     return new SqliteStore({ session: this.#session, release, borrowed: this.#borrowed }, second);
+  }
+
+  checkLoad(requests: readonly LoadRequest[], notes: Notes): void {
+    noteLosses(planLoad(this.#session, catalogOf(this.#session), requests), notes);
   }
 
   load(requests: readonly LoadRequest[], notes: Notes, run?: LoadRun): Load {

@@ -30,6 +30,19 @@ export interface Target {
   readonly summand?: Sql;
 }
 
+/** How one table is written, where that depends on what it declares. */
+export interface WriteRules {
+  /** The words before the table's name. */
+  readonly insert: string;
+  readonly update: string;
+  /** What stands in the parentheses after `ON CONFLICT`. */
+  readonly conflictTarget: string;
+  /** A statement that fails may keep some of its rows, so each needs a savepoint. */
+  readonly failsPartly: boolean;
+  /** A load holds the table, and an assumed key is to name one row of it. */
+  readonly held?: boolean;
+}
+
 /** Everything in which SQL engines differ, for reading and writing rows. */
 export interface SqlDialect {
   readonly syntax: Syntax;
@@ -37,6 +50,8 @@ export interface SqlDialect {
   readonly maxParameters: number;
   /** The words before the table's name, and those before `VALUES`. */
   readonly insert: readonly [verb: string, override: string];
+  /** Takes the place of `insert`, for an engine whose tables can change what a statement does. */
+  writeRules?(schema: CollectionSchema): WriteRules;
   /** What follows a `SELECT` to hold its rows until the transaction ends. */
   readonly lockRows: string;
   /** What orders the rows of a table that has no key as they are stored. */

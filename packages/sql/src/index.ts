@@ -1,4 +1,4 @@
-export type { ColumnCodec, Relation, SqlDialect, Target } from './dialect.js';
+export type { ColumnCodec, Relation, SqlDialect, Target, WriteRules } from './dialect.js';
 export { nameList, quoteName, quoteText, raw, type Sql, type Statement, sql } from './fragment.js';
 export { documentPath, type JsonSpelling } from './query/document-path.js';
 export { allOf, anyOf, atLeast, exactly, nothing, relate } from './query/logic.js';
@@ -25,3 +25,4 @@ export { isInternal, type LoadContext, stagingName, stagingPrefix, unsuitableKey
 export { readState, STATE_TABLE, writeState } from './table/state-table.js';
 export { conflictClause, insertInto } from './table/statements.js';
 export { TableWriter } from './table/table-writer.js';
+export { insertStatement } from './table/write-rules.js';

@@ -9,9 +9,11 @@ import {
 } from '@kn/data/driver';
 import { droppedColumns, quoteName, renameColumns, type SqlDialect } from '@kn/sql';
 import type { SqliteSession } from '../connection/session.js';
-import { RULES } from '../schema/create-table.js';
+import { catalogOf } from '../schema/catalog.js';
 import { fieldOfDeclared } from '../schema/declared-types.js';
 import { describeTable } from '../schema/describe.js';
+import { indexesKeptByTriggers, rebuildIndexesOf } from '../schema/remake.js';
+import { fold } from '../schema/tokens.js';
 import { type HeldTable, rebuild } from './rebuild.js';
 
 /** Dropping the old table must not cascade, and renaming a column must reach views and triggers. */
@@ -40,9 +42,9 @@ async function applyChange(held: HeldTable, change: TableChange): Promise<void> 
   const table = quoteName(schema.name);
   const orphans = (): bigint => session.rows<[bigint]>(ORPHANS, schema.name, schema.name)[0]?.[0] ?? 0n;
   const before = orphans();
-  const taken = new Set(change.columns.map(({ field }) => RULES.fold(field.name)));
+  const taken = new Set(change.columns.map(({ field }) => fold(field.name)));
   const dropped = droppedColumns(schema, change).map((name, index) => {
-    if (!taken.has(RULES.fold(name))) return name;
+    if (!taken.has(fold(name))) return name;
     session.query(`ALTER TABLE ${table} RENAME COLUMN ${quoteName(name)} TO _kn_dropped_${index}`);
     return `_kn_dropped_${index}`;
   });
@@ -53,6 +55,13 @@ async function applyChange(held: HeldTable, change: TableChange): Promise<void> 
   const [first] = change.rows;
   if (redefined || dropped.length > 0 || first) await rebuild(held, change, dropped);
   for (const name of dropped) session.query(`ALTER TABLE ${table} DROP COLUMN ${quoteName(name)}`);
+  const catalog = catalogOf(session);
+  rebuildIndexesOf(session, catalog, [schema.name]);
+  for (const { index, trigger } of first ? indexesKeptByTriggers(catalog, schema.name) : [])
+    held.notes.warn(
+      schema.name,
+      `"${index}" may no longer match the table, since trigger "${trigger}" did not fire. Fill it anew.`,
+    );
   const broken = orphans() - before;
   if (broken > 0n) {
     throw new MigrationError(
@@ -82,7 +91,7 @@ export function beginAlteration(
   try {
     for (const pragma of PRAGMAS) session.pragma(`${pragma} = 0`);
     transaction = session.begin();
-    const schema = describeTable(session, name);
+    const schema = describeTable(session, catalogOf(session), name);
     if (!schema) throw new CollectionNotFoundError(`There is no table "${name}" in ${session.location}.`);
     const address = addressOf(session, dialect, schema);
     return {

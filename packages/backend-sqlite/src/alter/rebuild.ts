@@ -1,4 +1,4 @@
-import { type Field, UnsupportedError } from '@kn/data';
+import type { Field } from '@kn/data';
 import { type CollectionSchema, type ColumnChange, type Notes, run, type TableChange } from '@kn/data/driver';
 import {
   ChangeStage,
@@ -10,9 +10,12 @@ import {
   warnOfTriggers,
 } from '@kn/sql';
 import type { SqliteSession } from '../connection/session.js';
-import { createTable, RULES } from '../schema/create-table.js';
+import { checkStrictTypes, RULES } from '../schema/adapt.js';
+import { catalogOf, type Entry, storedIndexes, type Table } from '../schema/catalog.js';
+import { createTable } from '../schema/create-table.js';
 import { defaultSql } from '../schema/defaults.js';
-import { editColumn, isStrict, parseTable } from './table-statement.js';
+import { runnableTable, saveAttached } from '../schema/remake.js';
+import { editColumn, parseTable } from '../schema/table-statement.js';
 
 const STAGE = '_kn_changes';
 const ASIDE = '_kn_altered';
@@ -23,22 +26,6 @@ export interface HeldTable {
   readonly schema: CollectionSchema;
   readonly address: readonly Field[];
   readonly notes: Notes;
-}
-
-type Entry = [type: 'table' | 'index' | 'trigger', name: string, sql: string];
-
-const ENTRIES = `SELECT type, name, sql FROM main.sqlite_schema
-  WHERE tbl_name = ? COLLATE NOCASE AND sql IS NOT NULL ORDER BY type <> 'table', rowid`;
-
-function checkStrictTypes({ name }: CollectionSchema, { columns }: TableChange): void {
-  const foreign = columns.find(
-    ({ field, values }) =>
-      (values === 'new' || values === 'retyped') && !/^(?:INT|INTEGER|REAL|TEXT|BLOB)$/i.test(field.native?.type ?? ''),
-  )?.field;
-  if (!foreign) return;
-  throw new UnsupportedError(
-    `"${name}" is a STRICT table, so "${foreign.name}" cannot be ${foreign.type}. Use integer, float, string or binary.`,
-  );
 }
 
 function editedColumn(definition: string, { field, from, values }: ColumnChange): string {
@@ -58,7 +45,8 @@ function newStatement(
   { columns }: TableChange,
   dropped: readonly string[],
 ): string {
-  const { items, join } = parseTable(sql);
+  const { items: parsed, join } = parseTable(runnableTable(sql));
+  const items = parsed.map(({ text }) => text);
   const spare = [...dropped];
   const stored = schema.fields.map(({ name }, position) => {
     const column = columns.find(({ from }) => from?.name === name);
@@ -73,7 +61,7 @@ async function stageRows({ session, dialect, address }: HeldTable, change: Table
   const stage = new ChangeStage(change, address);
   const schema: CollectionSchema = { name: STAGE, layout: 'native', fields: stage.fields, key: [] };
   const declared = stage.fields.map((field) => RULES.column(field, () => undefined));
-  createTable(session, { ...schema, fields: declared }, STAGE);
+  session.query(createTable({ ...schema, fields: declared }));
   const writer = new TableWriter(dialect, schema, stage.fields);
   await stage.fill({ write: (batch) => run(writer.write(session, batch, 'insert', false)) });
   const at = stage.fields.slice(1, 1 + address.length).map(({ name }) => name);
@@ -104,15 +92,15 @@ function copyRows({ session, schema, address }: HeldTable, { columns }: TableCha
   if (stage.counts.insert > 0) insert(names, `${nameList(names)} FROM ${STAGE} s WHERE ${stage.is('insert')}`);
 }
 
-/** The table's indexes and triggers, without the indexes that hold a dropped column. */
+/** The indexes that hold no dropped column. */
 function survivors(
   { session, schema, notes }: HeldTable,
-  entries: readonly Entry[],
+  indexes: readonly Entry[],
   dropped: readonly string[],
 ): Entry[] {
-  return entries.filter(([type, name]) => {
-    const indexed = type === 'index' ? session.rows<[string]>('SELECT name FROM pragma_index_info(?)', name) : [];
-    const column = indexed.flat().find((one) => dropped.includes(one));
+  const terms = new Map(storedIndexes(session, schema.name).map((index) => [index.name, index.terms]));
+  return indexes.filter(({ name }) => {
+    const column = dropped.find((one) => terms.get(name)?.some((term) => term.column === one));
     if (column !== undefined) notes.warn(schema.name, `Dropping column "${column}" also drops index "${name}".`);
     return column === undefined;
   });
@@ -124,9 +112,16 @@ function survivors(
  */
 export async function rebuild(held: HeldTable, change: TableChange, dropped: readonly string[]): Promise<void> {
   const { session, schema, notes } = held;
-  const [[, , sql], ...entries] = session.rows<Entry>(ENTRIES, schema.name) as [Entry, ...Entry[]];
-  if (isStrict(sql)) checkStrictTypes(schema, change);
-  const kept = survivors(held, entries, dropped);
+  const catalog = catalogOf(session);
+  const { sql, strict } = catalog.table(schema.name) as Table;
+  const typed = change.columns.flatMap(({ field, values }) => (values === 'new' || values === 'retyped' ? field : []));
+  if (strict) checkStrictTypes(schema.name, typed);
+  const restore = saveAttached(
+    session,
+    catalog,
+    schema.name,
+    survivors(held, catalog.attached(schema.name, 'index'), dropped),
+  );
   const stage = await stageRows(held, change);
   // In the legacy manner, whatever refers to the table goes on referring to its name.
   session.pragma('legacy_alter_table = 1');
@@ -136,11 +131,11 @@ export async function rebuild(held: HeldTable, change: TableChange, dropped: rea
   if (schema.fields.some(({ lastNumber }) => lastNumber !== undefined))
     session.query('UPDATE sqlite_sequence SET name = ? WHERE name = ?', [schema.name, ASIDE]);
   copyRows(held, change, stage);
-  for (const table of [ASIDE, STAGE]) session.query(`DROP TABLE ${table}`);
-  for (const [, , statement] of kept) session.query(statement);
+  for (const table of [ASIDE, STAGE]) session.query(`DROP TABLE main.${table}`);
+  restore();
   warnOfTriggers(
     notes,
     schema.name,
-    kept.flatMap(([type, name]) => (type === 'trigger' ? name : [])),
+    catalog.attached(schema.name, 'trigger').map(({ name }) => name),
   );
 }

@@ -53,7 +53,7 @@ const PLAIN_SPELLINGS: Readonly<Partial<typeof SPELLINGS>> = {
 function spellingOf(field: Field): string | undefined {
   const verdict = verdictOn(field);
   const spell = (verdict === 'plainly agrees' && PLAIN_SPELLINGS[field.type]) || SPELLINGS[field.type];
-  return verdict && spell(quoteName(field.name), field);
+  return verdict && spell(`(${quoteName(field.name)} COLLATE BINARY)`, field);
 }
 
 const MOST_COLUMNS = 500;

@@ -11,7 +11,7 @@ import {
   type WriteResult,
 } from '@kn/data/driver';
 import { unescapeCell } from '@kn/data/internal';
-import { conflictClause, insertInto, isRowFault, resultOf, type SqlDialect } from '@kn/sql';
+import { insertStatement, isRowFault, resultOf, type SqlDialect } from '@kn/sql';
 import type { SqliteSession } from '../connection/session.js';
 import { type CellBinder, cellBinder } from './copied-cells.js';
 
@@ -94,14 +94,14 @@ class LineWriter {
   }
 }
 
-/** Lets a load's sink take COPY's text. A table that `isNew` has no trigger and no rule for conflicts of its own. */
+/** Lets a load's sink take COPY's text. A table that `isStaged` has no trigger of its owner's. */
 export function lineSink(
   session: SqliteSession,
   dialect: SqlDialect,
   schema: CollectionSchema,
-  { mode, isNew }: { mode: WriteMode; isNew: boolean },
+  { mode, isStaged }: { mode: WriteMode; isStaged: boolean },
 ): Pick<Sink, 'encodings' | 'writeEncoded'> {
-  if (schema.layout !== 'native' || !schema.fields.every(cellBinder)) return {};
+  if (schema.layout !== 'native' || !schema.fields.every((field) => field.generated || cellBinder(field))) return {};
   const writerFor = perFields((fields): LineWriter | undefined => {
     const stored = fields.map(({ name }) => fieldNamed(schema.fields, name) as Field);
     // An array is a `json` field too, but COPY spells it in PostgreSQL's own way.
@@ -111,11 +111,12 @@ export function lineSink(
       bind: cellBinder(field) as CellBinder,
       required: field.required === true || schema.key.includes(field.name),
     }));
-    const row = `(${stored.map(() => '?').join()})`;
+    const own = dialect.writeRules?.(schema);
     // The savepoint undoes a failed batch, so SQLite need not keep a journal for each statement too.
-    const inserting: SqlDialect = isNew ? { ...dialect, insert: ['INSERT OR FAIL INTO', ''] } : dialect;
-    const [head, tail] = [insertInto(inserting, dialect.table(schema), stored), conflictClause(schema, stored, mode)];
-    return new LineWriter(session, columns, (rows) => `${head} VALUES ${Array(rows).fill(row).join()}${tail}`);
+    const rules = own && isStaged ? { ...own, insert: 'INSERT OR FAIL INTO' } : own;
+    return new LineWriter(session, columns, (count) =>
+      insertStatement(dialect, rules, schema, stored, { count, mode }),
+    );
   });
   return {
     encodings: [COPY_TEXT],

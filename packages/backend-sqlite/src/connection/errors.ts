@@ -12,7 +12,7 @@ import { messageOf } from '@kn/data/driver';
 type Translation = (message: string, location: string, cause: unknown) => KnError;
 
 /** SQLite names the column of a failed constraint as `table.column`, where the table may be a staging table. */
-const withoutStaging = (message: string): string => message.replace(/_kn_stage_[0-9a-f]+\./g, '');
+const withoutStaging = (message: string): string => message.replace(/_kn_stage_[0-9a-z]+\./g, '');
 
 const duplicate: Translation = (message, _, cause) =>
   new DuplicateRecordError(`Another row has the same key or unique value (${withoutStaging(message)}).`, { cause });

@@ -15,12 +15,20 @@ type Prepared = Sqlite.Statement<unknown[], RawRow>;
 export class SqliteSession implements SqlSession {
   readonly fragile = false;
   readonly #statements = new Map<string, Prepared>();
+  #inSnapshot = false;
 
   constructor(
     readonly database: Sqlite.Database,
     readonly location: string,
     readonly lockName: string,
+    /** For a connection to a copy: the size and time that the file itself had. */
+    readonly copyOf?: { readonly stamp: string | undefined },
   ) {}
+
+  /** Whether a rollback could still undo what this connection sees. */
+  get mayHaveWritten(): boolean {
+    return this.database.inTransaction && !this.database.readonly && !this.#inSnapshot;
+  }
 
   #prepare(sql: string): Prepared {
     const statement = this.database.prepare<unknown[], RawRow>(sql).safeIntegers();
@@ -92,6 +100,7 @@ export class SqliteSession implements SqlSession {
     const nested = this.database.inTransaction;
     this.query(nested ? 'SAVEPOINT kn' : `BEGIN ${this.database.readonly ? '' : kind}`);
     let open = true;
+    this.#inSnapshot = !nested && kind === 'DEFERRED';
     return {
       session: this,
       commit: (): void => {
@@ -99,6 +108,7 @@ export class SqliteSession implements SqlSession {
         open = false;
       },
       rollback: (): void => {
+        this.#inSnapshot = false;
         // After some failures, such as a full disk, SQLite has already rolled back.
         if (!open || !this.database.inTransaction) return;
         open = false;

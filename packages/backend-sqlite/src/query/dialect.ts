@@ -2,9 +2,11 @@ import { type Field, SerializationError } from '@kn/data';
 import { type CollectionSchema, fieldNamed } from '@kn/data/driver';
 import { type ColumnCodec, isDataknobs, quoteName, raw, type SqlDialect } from '@kn/sql';
 import type { SqliteSession } from '../connection/session.js';
+import { catalogOf, type StoredIndex } from '../schema/catalog.js';
 import { codecOf, type Stored } from '../schema/codec.js';
 import { columnTarget } from './column-target.js';
 import { extractSql, jsonTarget } from './json-target.js';
+import { keyCondition, keyIndexOf, writeRules } from './keys.js';
 
 /**
  * SQLite stores any bytes as text, and the client turns those that are not UTF-8 into U+FFFD. So when that character
@@ -38,11 +40,17 @@ function storageOrder({ fields, detected }: CollectionSchema): string | undefine
 
 export function sqliteDialect(session: SqliteSession): SqlDialect {
   const utf8 = session.pragma('encoding') === 'UTF-8';
+  const keyIndexes = new WeakMap<CollectionSchema, StoredIndex | undefined>();
+  const keyIndex = (schema: CollectionSchema): StoredIndex | undefined => {
+    if (!keyIndexes.has(schema)) keyIndexes.set(schema, keyIndexOf(session, schema));
+    return keyIndexes.get(schema);
+  };
   return {
     syntax: 'sqlite',
     maxParameters: 32_766,
-    // Said outright, because a table's own ON CONFLICT clause could replace or drop rows in silence.
     insert: ['INSERT OR ABORT INTO', ''],
+    writeRules: (schema) => writeRules(catalogOf(session), schema, keyIndex(schema)),
+    keyCondition: (schema, count) => keyCondition(schema.key, keyIndex(schema), count),
     lockRows: '',
     storageOrder,
     table: ({ name }) => quoteName(name),

@@ -16,7 +16,7 @@ import {
   toText,
 } from '@kn/data/driver';
 import type { ColumnCodec } from '@kn/sql';
-import { affinityOf } from './declared-types.js';
+import { affinityOf, ownType } from './declared-types.js';
 
 /** What better-sqlite3 gives for a value that is not NULL. */
 export type Stored = bigint | number | string | Uint8Array;
@@ -86,10 +86,14 @@ function textCodec(field: Field): ColumnCodec {
   const encode = (cell: NonNullable<Cell>): unknown => {
     if (typeof cell === 'string') return numeric && looksNumeric(cell) ? refuse(cell, field) : cell;
     if (cell instanceof Uint8Array) return cell;
+    if (cell instanceof Decimal && /^-?\d{1,15}\.0$/.test(cell.text)) return cell.toNumber();
     const isNumber = typeof cell === 'number' || typeof cell === 'bigint' || cell instanceof Decimal;
     return isNumber ? (storableNumber(cell) ?? refuse(cell, field)) : toText(cell);
   };
-  return { decode: asStored, encode: numeric || field.mixed ? encode : undefined };
+  const keepingReals = (stored: Stored): Cell =>
+    Number.isInteger(stored) && Math.abs(stored as number) < 1e15 ? new Decimal(`${stored}.0`) : asStored(stored);
+  const decode = field.mixed && ownType(field)?.wholeReals ? keepingReals : asStored;
+  return { decode, encode: numeric || field.mixed ? encode : undefined };
 }
 
 function jsonCodec(field: Field): ColumnCodec {

@@ -1,15 +1,47 @@
 import type { Field, FieldType } from '@kn/data';
+import type { NativeType } from '@kn/data/driver';
 
 export const BACKEND = 'sqlite';
+
+export interface SqliteType extends NativeType {
+  /** It is the `ANY` of a STRICT table, which converts nothing. In any other table that word means a number. */
+  readonly strict?: boolean;
+  /** A survey found values of both kinds. */
+  readonly integersAndReals?: boolean;
+  /** A survey found reals such as 1.0, which JavaScript cannot tell from integers. */
+  readonly wholeReals?: boolean;
+}
+
+/** A field's type in SQLite, if it is from there. */
+export const ownType = ({ native }: Field): SqliteType | undefined =>
+  native?.backend === BACKEND ? native : undefined;
+
+const typeText = (type = ''): string => type.replace(/\s+/g, '').toUpperCase();
+
+export const sameDeclared = (a: string | undefined, b: string | undefined): boolean => typeText(a) === typeText(b);
+
+/** The field for a rowid that is none of its table's columns. */
+export function rowidField(name: string): Field {
+  return {
+    name,
+    type: 'integer',
+    required: true,
+    hidden: true,
+    native: { backend: BACKEND, type: 'INTEGER' },
+  } as Field;
+}
+
+export const isRowid = (field: Field): boolean => (field as { hidden?: boolean }).hidden === true;
 
 /** How SQLite converts what is stored in a column. `numeric` covers its INTEGER, REAL and NUMERIC affinities. */
 export type Affinity = 'text' | 'numeric' | 'none';
 
 export function affinityOf(field: Field): Affinity {
-  const declared = field.native?.backend === BACKEND ? field.native.type.toUpperCase() : 'TEXT';
+  const own = ownType(field);
+  const declared = own?.type.toUpperCase() ?? 'TEXT';
   if (declared.includes('INT')) return 'numeric';
   if (/CHAR|CLOB|TEXT/.test(declared)) return 'text';
-  return declared === '' || declared === 'ANY' || declared.includes('BLOB') ? 'none' : 'numeric';
+  return declared === '' || own?.strict || declared.includes('BLOB') ? 'none' : 'numeric';
 }
 
 /** By meaning; the first match wins. */
@@ -29,8 +61,8 @@ const MEANINGS: readonly (readonly [RegExp, FieldType])[] = [
 ];
 
 /** The field that a declared type means. One with no known meaning may hold anything. */
-export function fieldOfDeclared(name: string, declared: string): Field {
-  const native = { backend: BACKEND, type: declared };
+export function fieldOfDeclared(name: string, declared: string, strict = false): Field {
+  const native: SqliteType = { backend: BACKEND, type: declared, ...(strict && /^ANY$/i.test(declared) && { strict }) };
   const [, size, scale] = /\(\s*(\d{1,9})\s*(?:,\s*(\d{1,9})\s*)?\)/.exec(declared) ?? [];
   const word = declared
     .toUpperCase()
@@ -78,7 +110,8 @@ const PLAIN_TYPE =
 
 /** The declared type of a new column. Another SQLite's is kept where it still means the same. */
 export function declare(field: Field): string {
-  const own = field.native?.backend === BACKEND && PLAIN_TYPE.test(field.native.type) ? field.native.type : undefined;
+  const native = ownType(field);
+  const own = native && !native.strict && PLAIN_TYPE.test(native.type) ? native.type : undefined;
   if (own !== undefined) {
     const { type, length, precision, mixed } = fieldOfDeclared(field.name, own);
     if (type === field.type && length === field.length && precision === field.precision && !mixed === !field.mixed)

@@ -1,151 +1,150 @@
-import type { Field } from '@kn/data';
+import { type Field, KnError, UnsupportedError } from '@kn/data';
 import {
   type CollectionEntry,
   type CollectionSchema,
-  type ForeignKey,
+  type Extra,
+  extrasOf,
   type Index,
-  narrowInteger,
-  type ReferentialAction,
+  messageOf,
 } from '@kn/data/driver';
-import { isInternal, recognize } from '@kn/sql';
+import { isInternal, quoteName, recognize } from '@kn/sql';
 import type { SqliteSession } from '../connection/session.js';
+import {
+  type Catalog,
+  type Column,
+  keyOf,
+  type StoredIndex,
+  storedColumns,
+  storedIndexes,
+  type Table,
+} from './catalog.js';
 import { fieldOfDeclared } from './declared-types.js';
 import { parseDefault } from './defaults.js';
+import { indexExtra, isPlain, tableExtras } from './extras.js';
+import { hasCounter, lastNumberOf } from './numbering.js';
+import { flatTokens, unquote } from './tokens.js';
+import { parseVirtual } from './virtual-tables.js';
 
-const TABLES = `SELECT name, type, wr FROM pragma_table_list
-  WHERE schema = 'main' AND type <> 'shadow' AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\'`;
+const isCollection = ({ name, kind }: Table): boolean => kind !== 'shadow' && !/^sqlite_/i.test(name);
 
-type Table = [name: string, kind: 'table' | 'view' | 'virtual', withoutRowid: bigint];
-type Column = [
-  name: string,
-  declared: string,
-  notNull: bigint,
-  fallback: string | null,
-  keyOrder: bigint,
-  hidden: bigint,
-];
-
-export function listTables(session: SqliteSession): CollectionEntry[] {
-  const tables = session.rows<Table>(`${TABLES} ORDER BY name`).filter(([name]) => !isInternal(name));
-  return tables.map(([name, kind]) => ({ name, view: kind === 'view' }));
+/** Why this connection cannot read a table or view: it may need a module, a function or a collation of an application's. */
+function whyUnreadable(session: SqliteSession, { name, kind, sql }: Table): string | undefined {
+  if (kind === 'table' && !/\b(?:COLLATE|AS)\b/i.test(sql)) return undefined;
+  try {
+    session.rows(`SELECT * FROM main.${quoteName(name)} LIMIT 0`);
+    return undefined;
+  } catch (error) {
+    const cause = KnError.is(error) ? error.cause : undefined;
+    if (!/^SQLITE_ERROR/.test(String((cause as { code?: string } | undefined)?.code))) throw error;
+    const reason = messageOf(cause).replace('no query solution', 'no such collation for its key');
+    return `it needs something that this SQLite lacks (${reason})`;
+  }
 }
 
-/** SQLite ignores ASCII case in names, so this gives the table in its stored spelling. */
-function findTable(session: SqliteSession, name: string): Table | undefined {
-  return session.rows<Table>(`${TABLES} AND name = ? COLLATE NOCASE`, name)[0];
-}
-
-function columnsOf(session: SqliteSession, table: string): Column[] {
-  const sql = `SELECT name, type, "notnull", dflt_value, pk, hidden FROM pragma_table_xinfo(?, 'main') WHERE hidden <> 1`;
-  return session.rows<Column>(sql, table);
-}
-
-function keyOf(columns: readonly Column[]): string[] {
-  const parts = columns.filter((column) => column[4] > 0n).sort((a, b) => Number(a[4] - b[4]));
-  return parts.map(([name]) => name);
-}
-
-function describeIndexes(session: SqliteSession, table: string, extras: string[]): Index[] {
-  const sql = `SELECT name, "unique", partial, origin FROM pragma_index_list(?, 'main') WHERE origin <> 'pk' ORDER BY seq DESC`;
-  return session.rows<[string, bigint, bigint, string]>(sql, table).flatMap(([name, unique, partial, origin]) => {
-    const keys = session.rows<[string | null, bigint, string]>(
-      `SELECT name, "desc", coll FROM pragma_index_xinfo(?, 'main') WHERE key`,
-      name,
-    );
-    if (partial === 1n || keys.some(([column]) => column === null)) {
-      extras.push(`${partial === 1n ? 'partial' : 'expression'} index "${name}"`);
-      return [];
-    }
-    if (keys.some(([, , collation]) => collation.toUpperCase() !== 'BINARY'))
-      extras.push(`the collation of index "${name}"`);
-    const fields = keys.map(([column, descending]) => ({ name: column as string, descending: descending === 1n }));
-    const own = origin === 'c' ? name : [table, ...fields.map((field) => field.name), 'key'].join('_');
-    return [{ name: own, fields, unique: unique === 1n }];
+export function listTables(session: SqliteSession, catalog: Catalog): CollectionEntry[] {
+  const tables = catalog.tables.filter((table) => isCollection(table) && !isInternal(table.name));
+  const inOrder = tables.sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));
+  return inOrder.map((table) => {
+    const contentless = table.kind === 'virtual' && parseVirtual(table.sql).content === '';
+    const unreadable = contentless ? 'it is a full-text index that keeps no text' : whyUnreadable(session, table);
+    return { name: table.name, view: table.kind === 'view', ...(unreadable && { unreadable }) };
   });
 }
 
-function describeForeignKeys(session: SqliteSession, table: string, extras: string[]): ForeignKey[] {
-  type Part = [id: bigint, parent: string, from: string, to: string | null, onDelete: string, onUpdate: string];
-  const sql = `SELECT id, "table", "from", "to", on_delete, on_update FROM pragma_foreign_key_list(?, 'main') ORDER BY id DESC, seq`;
-  const all = session.rows<Part>(sql, table);
-  return [...new Set(all.map(([id]) => id))].flatMap((id) => {
-    const parts = all.filter((part) => part[0] === id);
-    const [, named, , , onDelete, onUpdate] = parts[0] as Part;
-    const parent = findTable(session, named)?.[0];
-    const columns = parent === undefined ? [] : columnsOf(session, parent);
-    const spelled = (to: string): string | undefined =>
-      columns.find(([name]) => name.toLowerCase() === to.toLowerCase())?.[0];
-    const parentFields = parts.flatMap(
-      ([, , , to], index) => (to === null ? keyOf(columns)[index] : spelled(to)) ?? [],
+/** The indexes that the model can hold. One that a constraint made has no name of its own. */
+export function modelIndexes(table: string, indexes: readonly StoredIndex[]): Index[] {
+  return indexes
+    .filter((index) => index.origin !== 'pk' && isPlain(index))
+    .map(({ name, origin, unique, terms }) => {
+      const fields = terms.map(({ column, descending }) => ({ name: column as string, descending }));
+      return {
+        name: origin === 'c' ? name : [table, ...fields.map((field) => field.name), 'key'].join('_'),
+        fields,
+        unique,
+      };
+    });
+}
+
+function fieldOf(session: SqliteSession, table: Table, column: Column, keyIsRowid: boolean): Field {
+  const { name, declared, notNull, fallback, keyOrder, generated } = column;
+  const field = fieldOfDeclared(name, declared, table.strict);
+  const autoIncrement = keyOrder > 0 && keyIsRowid && table.kind === 'table';
+  const parsed = fallback === null ? undefined : parseDefault(fallback, field);
+  return {
+    ...field,
+    ...((notNull || autoIncrement || (keyOrder > 0 && table.withoutRowid)) && { required: true }),
+    ...(parsed && { default: parsed }),
+    ...(autoIncrement && { autoIncrement }),
+    ...(autoIncrement && hasCounter(table.sql) && { lastNumber: lastNumberOf(session, table.name) }),
+    ...(generated && { generated }),
+  };
+}
+
+/** A table of documents, with what its owner added to it. The indexes that `ensureIndex` made are kn's own. */
+function withAdditions(
+  documents: CollectionSchema,
+  extras: readonly Extra[],
+  indexes: readonly StoredIndex[],
+): CollectionSchema {
+  const plain = indexes.filter((index) => index.origin !== 'pk' && isPlain(index));
+  const all = [
+    ...(documents.extraDetails ?? documents.extras?.map((what) => ({ kind: 'column', what })) ?? []),
+    ...extras,
+    ...plain.map((index) => indexExtra(index, undefined)),
+  ].filter(({ what }) => !/"kn_[\da-f]{20}"$/.test(what));
+  return all.length > 0 ? { ...documents, ...extrasOf(all) } : documents;
+}
+
+export function describeTable(session: SqliteSession, catalog: Catalog, given: string): CollectionSchema | undefined {
+  const table = catalog.table(given);
+  if (!table || !isCollection(table)) return undefined;
+  const { name, kind } = table;
+  const reason = whyUnreadable(session, table);
+  if (reason !== undefined) {
+    throw new UnsupportedError(
+      `Cannot read "${name}" in ${session.location}: ${reason}. Pass kn your application's own connection, as the client option.`,
     );
-    if (parent === undefined || parentFields.length < parts.length) {
-      extras.push(`a foreign key to the missing table or column of "${named}"`);
-      return [];
-    }
-    const action = (text: string): ReferentialAction => text.toLowerCase() as ReferentialAction;
-    return [
-      {
-        fields: parts.map((part) => part[2]),
-        parent,
-        parentFields,
-        onDelete: action(onDelete),
-        onUpdate: action(onUpdate),
-      },
-    ];
-  });
-}
-
-/** A table's `CREATE` statement without its quoted text and comments, so that keywords can be sought in it. */
-function keywordsOf(session: SqliteSession, table: string): string {
-  const sql = session.rows<[string | null]>('SELECT sql FROM main.sqlite_schema WHERE name = ?', table)[0]?.[0] ?? '';
-  return sql.replace(/'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|--.*|\/\*[\s\S]*?\*\//g, ' ').toUpperCase();
-}
-
-const CLAUSES: readonly (readonly [RegExp, string])[] = [
-  [/\bCHECK\s*\(/, 'its CHECK constraints'],
-  [/\bCOLLATE\b/, 'the collations of its columns'],
-  [/\bON\s+CONFLICT\b/, 'its ON CONFLICT clauses'],
-  [/\bINITIALLY\s+DEFERRED\b/, 'the deferral of its foreign keys'],
-  [/^CREATE\s+VIRTUAL\b/, 'its virtual table module'],
-];
-
-function lastNumberOf(session: SqliteSession, table: string): number | bigint {
-  const last = session.rows<[unknown]>('SELECT seq FROM main.sqlite_sequence WHERE name = ?', table)[0]?.[0];
-  return typeof last === 'bigint' ? narrowInteger(last) : 0;
-}
-
-export function describeTable(session: SqliteSession, given: string): CollectionSchema | undefined {
-  const [name, kind, withoutRowid] = findTable(session, given) ?? [];
-  if (name === undefined) return undefined;
-  const columns = columnsOf(session, name);
+  }
+  const columns = storedColumns(session, name);
   const key = keyOf(columns);
-  const keywords = kind === 'view' ? '' : keywordsOf(session, name);
+  const indexes = storedIndexes(session, name);
   // A key with no index of its own is the rowid, which SQLite numbers.
-  const isRowid = session.rows(`SELECT 1 FROM pragma_index_list(?, 'main') WHERE origin = 'pk'`, name).length === 0;
-  const fields = columns.map(([column, declared, notNull, fallback, keyOrder, hidden]): Field => {
-    const field = fieldOfDeclared(column, declared);
-    const autoIncrement = keyOrder > 0n && isRowid && kind === 'table';
-    const parsed = fallback === null ? undefined : parseDefault(fallback, field);
-    return {
-      ...field,
-      ...((notNull === 1n || autoIncrement || (keyOrder > 0n && withoutRowid === 1n)) && { required: true }),
-      ...(parsed && { default: parsed }),
-      ...(autoIncrement && { autoIncrement }),
-      ...(autoIncrement && /\bAUTOINCREMENT\b/.test(keywords) && { lastNumber: lastNumberOf(session, name) }),
-      ...(hidden > 1n && { generated: true }),
-    };
-  });
+  const keyIsRowid = !indexes.some(({ origin }) => origin === 'pk');
+  const fields = columns.map((column) => fieldOf(session, table, column, keyIsRowid));
   if (kind === 'view') return { name, layout: 'native', fields, key, readOnly: 'it is a view', detected: { kind } };
-  const triggers = session.rows<[string]>(
-    "SELECT name FROM main.sqlite_schema WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE",
-    name,
-  );
+  const keys = catalog.foreignKeys(name);
+  const keyExtra = ({ fields: from, parent }: (typeof keys)[number], lack: string): Extra => ({
+    kind: 'foreign key',
+    what: `the foreign key from ${from.join(', ')} to "${parent}"${lack}`,
+    rule: true,
+  });
   const extras = [
-    ...triggers.map(([trigger]) => `trigger "${trigger}"`),
-    ...CLAUSES.flatMap(([pattern, what]) => (pattern.test(keywords) ? what : [])),
+    ...tableExtras(session, catalog, table, indexes),
+    ...keys.filter(({ dangling }) => dangling).map((one) => keyExtra(one, ', whose table or column is missing')),
   ];
-  const indexes = describeIndexes(session, name, extras);
-  const foreignKeys = describeForeignKeys(session, name, extras);
-  const holdsJson = (field: Field): boolean => keywords.includes(`JSON_VALID(${field.name.toUpperCase()})`);
-  return recognize({ name, layout: 'native', fields, key, indexes, foreignKeys, extras }, holdsJson);
+  const sound = keys.filter(({ dangling }) => !dangling);
+  const foreignKeys = sound.map(({ child: _child, dangling: _dangling, ...foreignKey }) => foreignKey);
+  const schema: CollectionSchema = {
+    name,
+    layout: 'native',
+    fields,
+    key,
+    indexes: modelIndexes(name, indexes),
+    foreignKeys,
+    ...extrasOf(extras),
+  };
+  const holdsJson = (field: Field): boolean =>
+    flatTokens(table.sql)
+      .map(({ text }) => unquote(text).toUpperCase())
+      .join('')
+      .includes(`JSON_VALID(${field.name.toUpperCase()})`);
+  const recognized = recognize(schema, holdsJson);
+  if (recognized === schema) return schema;
+  if (recognized.detected?.writer === 'dataknobs')
+    return withAdditions(
+      recognized,
+      extras.filter(({ kind: sort }) => sort === 'trigger'),
+      [],
+    );
+  return withAdditions(recognized, [...extras, ...sound.map((one) => keyExtra(one, ''))], indexes);
 }

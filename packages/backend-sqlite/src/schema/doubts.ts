@@ -53,7 +53,8 @@ export function* doubtfulRows(
   shared: Shared | undefined,
 ): Generator<string> {
   const doubts = fields.map((field) => {
-    const column = quoteName(field.name);
+    // The column's own collation may be an application's, which this connection lacks.
+    const column = `(${quoteName(field.name)} COLLATE BINARY)`;
     return `(NOT (${PLAINLY_AGREES[field.type]?.(column, field) ?? 'false'}) AND ${column} IS NOT NULL)`;
   });
   const doubt = `(${doubts.join(' OR ')})`;

@@ -12,7 +12,9 @@ import {
 } from '@kn/data/driver';
 import { nameList, quoteName } from '@kn/sql';
 import type { SqliteSession } from '../connection/session.js';
+import { RULES } from './adapt.js';
 import { asStored, codecOf, type Stored } from './codec.js';
+import { affinityOf, type SqliteType } from './declared-types.js';
 import { doubtfulRows, type Shared } from './doubts.js';
 
 const SCAN = { batchRows: 10_000, batchBytes: 2 ** 20 };
@@ -43,6 +45,7 @@ class Widening {
   readonly #field: Field;
   readonly #kinds = new Set<Kind>();
   readonly #values = new FieldSurvey();
+  readonly #numbers = new Set<'integer' | 'real' | 'whole real'>();
   #readings: { field: Field; agrees: (stored: Stored) => boolean }[];
 
   constructor(field: Field) {
@@ -57,15 +60,26 @@ class Widening {
     const value = asStored(stored) as Value;
     this.#kinds.add(kindOf(value));
     this.#values.add(value);
+    if (typeof stored === 'bigint') this.#numbers.add('integer');
+    else if (typeof stored === 'number') this.#numbers.add(Number.isSafeInteger(stored) ? 'whole real' : 'real');
     if (this.#readings.length > 0) this.#readings = this.#readings.filter(({ agrees }) => agrees(stored));
+  }
+
+  #native(): SqliteType | undefined {
+    const { native } = this.#field;
+    if (!native || affinityOf(this.#field) !== 'none') return native;
+    return {
+      ...native,
+      ...(this.#numbers.has('integer') && this.#numbers.size > 1 && { integersAndReals: true }),
+      ...(this.#numbers.has('whole real') && { wholeReals: true }),
+    };
   }
 
   field(): Field {
     const { length: _length, precision: _precision, scale: _scale, mixed: _mixed, ...rest } = this.#field;
     if (this.#readings[0]) return this.#readings[0].field;
-    return this.#kinds.size > 1
-      ? { ...rest, type: 'string', mixed: true }
-      : { ...rest, ...this.#values.field(rest.name) };
+    const found = this.#kinds.size > 1 ? ({ type: 'string', mixed: true } as const) : this.#values.field(rest.name);
+    return { ...rest, ...found, native: this.#native() };
   }
 }
 
@@ -137,9 +151,14 @@ export function surveyTable(
   const doubtful = schema.fields.filter((field) => field.mixed || disagreements.has(field));
   const widenings = doubtful.map((field) => new Widening(field));
   eachValue(session, schema.name, doubtful, 'true', (stored, index) => widenings[index]?.add(stored));
+  // What a view computes has no declared type for a copy to keep.
+  const typed = (field: Field | undefined): Field | undefined =>
+    schema.detected?.kind === 'view' && field?.native?.type === '' && !field.mixed
+      ? { ...field, native: RULES.column({ ...field, native: undefined }, () => undefined).native }
+      : field;
   const fields = schema.fields.map((field) => {
     const widened =
-      widenings[doubtful.indexOf(field)]?.field() ??
+      typed(widenings[doubtful.indexOf(field)]?.field()) ??
       (isTimed(field) && !fine.has(field) ? { ...field, scale: MICROSECONDS } : field);
     verdicts.set(widened, doubted.has(field) || field.mixed ? 'agrees' : 'plainly agrees');
     const example = disagreements.get(field);

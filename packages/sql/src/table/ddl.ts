@@ -29,19 +29,41 @@ export function foreignKeyClause({ fields, parentFields, onDelete, onUpdate }: F
   return `FOREIGN KEY (${nameList(fields)}) REFERENCES ${parent} (${nameList(parentFields)}) ${actions}`;
 }
 
+/** The names that `start` leads to and that are not yet `seen`, each after those that it leads to. A chain may be long. */
+function reachedFrom(start: string, edges: ReadonlyMap<string, readonly string[]>, seen: Set<string>): string[] {
+  const reached: string[] = [];
+  const path: [name: string, next: Iterator<string, undefined>][] = [];
+  const enter = (name: string): void => {
+    if (seen.has(name)) return;
+    seen.add(name);
+    path.push([name, (edges.get(name) ?? []).values()]);
+  };
+  enter(start);
+  for (let last = path.at(-1); last; last = path.at(-1)) {
+    const { value } = last[1].next();
+    if (value === undefined) {
+      reached.push(last[0]);
+      path.pop();
+    } else enter(value);
+  }
+  return reached;
+}
+
 /** The foreign keys that no order of loading can satisfy row by row: those that lead back to their own table. */
 export function circularKeys(schemas: readonly CollectionSchema[]): [CollectionSchema, ForeignKey][] {
-  const parents = new Map(schemas.map(({ name, foreignKeys = [] }) => [name, foreignKeys.map(({ parent }) => parent)]));
-  const reaches = (from: string, to: string): boolean => {
-    const seen = new Set([from]);
-    for (const name of seen) for (const parent of parents.get(name) ?? []) seen.add(parent);
-    return seen.has(to);
-  };
-  return schemas.flatMap((schema) =>
-    (schema.foreignKeys ?? [])
-      .filter(({ parent }) => reaches(parent, schema.name))
-      .map((key): [CollectionSchema, ForeignKey] => [schema, key]),
+  const keys = schemas.flatMap((schema) =>
+    (schema.foreignKeys ?? []).map((key): [CollectionSchema, ForeignKey] => [schema, key]),
   );
+  const parents = new Map(schemas.map(({ name, foreignKeys = [] }) => [name, foreignKeys.map(({ parent }) => parent)]));
+  const children = new Map(schemas.map(({ name }): [string, string[]] => [name, []]));
+  for (const [{ name }, { parent }] of keys) children.get(parent)?.push(name);
+  // Kosaraju's algorithm: tables on one circle end up with the same root.
+  const seen = new Set<string>();
+  const order = schemas.flatMap(({ name }) => reachedFrom(name, parents, seen));
+  seen.clear();
+  const roots = new Map<string, string>();
+  for (const root of order.reverse()) for (const name of reachedFrom(root, children, seen)) roots.set(name, root);
+  return keys.filter(([{ name }, { parent }]) => roots.get(name) === roots.get(parent));
 }
 
 /** `wanted`, or `wanted_2` and so on, whichever is not taken. */

@@ -1,4 +1,4 @@
-import type { Field } from '@kn/data';
+import { DuplicateRecordError, type Field } from '@kn/data';
 import {
   type Batch,
   type CollectionSchema,
@@ -14,11 +14,13 @@ import {
   type WriteResult,
   wait,
 } from '@kn/data/driver';
-import type { SqlDialect } from '../dialect.js';
+import type { SqlDialect, WriteRules } from '../dialect.js';
 import { atomically, type SqlResult, type SqlSession } from '../session.js';
 import { encodeRows, isolate, resultOf } from './isolate.js';
 import { type RowWriter, rowReader, rowWriter } from './row-codec.js';
-import { conflictClause, insertValues, keyCondition, updateByKey } from './statements.js';
+import { rowSource } from './row-source.js';
+import { keyCondition } from './statements.js';
+import { insertStatement, updateStatement } from './write-rules.js';
 
 /** Past this, a longer statement is no faster, and a bad row costs more to find. */
 const PARAMETERS_PER_STATEMENT = 1000;
@@ -30,6 +32,8 @@ export class TableWriter {
   readonly #codec: RowWriter;
   readonly #keyOf: (row: Row) => Key;
   readonly #keyAt: readonly number[];
+  readonly #othersAt: readonly number[];
+  readonly #rules: WriteRules | undefined;
   readonly #assignments: string | undefined;
   readonly #statements = new Map<string, string>();
 
@@ -41,25 +45,33 @@ export class TableWriter {
     this.#codec = rowWriter(dialect, schema, fields);
     this.#keyOf = keyReader(fields, schema.key);
     this.#keyAt = positionsOf(this.#codec.columns, schema.key);
+    this.#othersAt = this.#codec.columns.flatMap((_, position) => (this.#keyAt.includes(position) ? [] : position));
+    this.#rules = dialect.writeRules?.(schema);
   }
 
-  #insertSql(mode: WriteMode, count: number): string {
-    const name = `${mode} ${count}`;
+  #statement(name: string, build: () => string): string {
     let sql = this.#statements.get(name);
     if (sql === undefined) {
-      const { columns } = this.#codec;
-      sql =
-        insertValues(this.#dialect, this.#schema, columns, count) +
-        conflictClause(this.#schema, columns, mode, this.#assignments);
+      sql = build();
       if (this.#statements.size > 64) this.#statements.clear();
       this.#statements.set(name, sql);
     }
     return sql;
   }
 
+  #insertSql(mode: WriteMode, count: number): string {
+    return this.#statement(`${mode} ${count}`, () =>
+      insertStatement(this.#dialect, this.#rules, this.#schema, this.#codec.columns, {
+        count,
+        mode,
+        assignments: this.#assignments,
+      }),
+    );
+  }
+
   /** Runs a statement that a row may make fail, without spoiling an open transaction. */
-  static #attempt(session: SqlSession, sql: string, parameters: readonly unknown[], recurs = false): Steps<SqlResult> {
-    if (!session.fragile) return wait(session.query(sql, parameters, recurs));
+  #attempt(session: SqlSession, sql: string, parameters: readonly unknown[], recurs = false): Steps<SqlResult> {
+    if (!session.fragile && !this.#rules?.failsPartly) return wait(session.query(sql, parameters, recurs));
     return atomically(session, (inner) => wait(inner.query(sql, parameters)));
   }
 
@@ -68,43 +80,45 @@ export class TableWriter {
     return (yield* wait(session.query(this.#insertSql(mode, 1), this.#codec.encode(row)))).changed;
   }
 
-  *updateOne(session: SqlSession, row: Row): Steps<void> {
-    const values = this.#codec.encode(row);
-    const changing = values.flatMap((_, position) => (this.#keyAt.includes(position) ? [] : [position]));
+  *#update(session: SqlSession, values: readonly unknown[]): Steps<void> {
+    const changing = this.#othersAt;
     if (changing.length === 0) return;
-    const sql = updateByKey(
-      this.#dialect,
-      this.#schema,
-      changing.map((position) => this.#codec.columns[position] as Field),
-    );
-    yield* wait(
-      session.query(
-        sql,
-        [...changing, ...this.#keyAt].map((position) => values[position]),
-      ),
-    );
+    const sql = this.#statement('update', () => {
+      const columns = changing.map((position) => this.#codec.columns[position] as Field);
+      return updateStatement(this.#dialect, this.#rules, this.#schema, columns);
+    });
+    const parameters = [...changing, ...this.#keyAt].map((position) => values[position]);
+    yield* wait(session.query(sql, parameters));
+  }
+
+  updateOne(session: SqlSession, row: Row): Steps<void> {
+    return this.#update(session, this.#codec.encode(row));
   }
 
   /** With no constraint on the key, the engine cannot tell a conflict, so each row is looked up first. */
-  *#writeUnconstrained(session: SqlSession, row: Row, mode: WriteMode): Steps<number> {
-    const values = this.#codec.encode(row);
-    const lookup = `SELECT 1 FROM ${this.#dialect.table(this.#schema)} WHERE ${keyCondition(this.#dialect, this.#schema, 1)}`;
-    const { rows } = yield* wait(
-      session.query(
-        lookup,
-        this.#keyAt.map((position) => values[position]),
-      ),
+  *#writeUnconstrained(session: SqlSession, row: Row, values: readonly unknown[], mode: WriteMode): Steps<number> {
+    const schema = this.#schema;
+    const lookup = this.#statement(
+      'lookup',
+      () => `SELECT 1 FROM ${rowSource(this.#dialect, schema)} WHERE ${keyCondition(this.#dialect, schema, 1)}`,
     );
-    if (rows.length === 0) return yield* this.insertOne(session, row, 'insert');
+    const key = this.#keyAt.map((position) => values[position]);
+    const { rows } = yield* wait(session.query(lookup, key));
+    if (rows.length === 0) return (yield* wait(session.query(this.#insertSql('insert', 1), values))).changed;
     if (mode === 'insert') throw duplicateKey(idOfKey(this.#keyOf(row)));
-    if (mode === 'upsert') yield* this.updateOne(session, row);
-    return Number(mode === 'upsert');
+    if (mode === 'skip') return 0;
+    if (rows.length > 1 && this.#rules?.held)
+      throw new DuplicateRecordError(
+        `Several rows of "${schema.name}" now have this ${schema.key.join(', ')}. Remove all but one.`,
+      );
+    yield* this.#update(session, values);
+    return 1;
   }
 
   /** Rows that leave their key to the engine go one at a time, since `RETURNING` promises no order. */
   *#writeNumbered(session: SqlSession, values: unknown[], position: number, keys: (Key | undefined)[]): Steps<number> {
     const reader = rowReader(this.#dialect, this.#schema, this.#schema.key);
-    const { rows } = yield* TableWriter.#attempt(
+    const { rows } = yield* this.#attempt(
       session,
       `${this.#insertSql('insert', 1)} RETURNING ${reader.columns}`,
       values,
@@ -124,9 +138,10 @@ export class TableWriter {
     const unconstrained = !keyless && this.#schema.keyAssumed;
     const attempt = (part: unknown[][], first: number): Steps<number> => {
       if (numbered) return this.#writeNumbered(session, part[0] as unknown[], first, keys);
-      if (unconstrained)
-        return atomically(session, (inner) => this.#writeUnconstrained(inner, rows[first] as Row, mode));
-      return this.#insertAll(session, part, mode);
+      if (!unconstrained) return this.#insertAll(session, part, mode);
+      const write = (inner: SqlSession): Steps<number> =>
+        this.#writeUnconstrained(inner, rows[first] as Row, part[0] as unknown[], mode);
+      return this.#rules?.held && !this.#rules.failsPartly ? write(session) : atomically(session, write);
     };
     const size = numbered || unconstrained || width === 0 ? 1 : Math.ceil(PARAMETERS_PER_STATEMENT / width);
     let changed = 0;
@@ -141,6 +156,6 @@ export class TableWriter {
     const parameters: unknown[] = [];
     for (const values of items) for (const value of values) parameters.push(value);
     const recurs = items.length === 1 && this.#schema.layout === 'document';
-    return (yield* TableWriter.#attempt(session, this.#insertSql(mode, items.length), parameters, recurs)).changed;
+    return (yield* this.#attempt(session, this.#insertSql(mode, items.length), parameters, recurs)).changed;
   }
 }

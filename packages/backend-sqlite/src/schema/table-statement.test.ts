@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { editColumn, isStrict, parseTable } from './table-statement.js';
+import { editColumn, parseTable } from './table-statement.js';
 
 test('a statement is split only at its own commas', () => {
   const sql = `CREATE TABLE "a(,b" ([x,] DECIMAL(3,1), -- y, (\n 'it''s,' /* , */ CHECK (f(1, ')')), UNIQUE (a, b)) STRICT`;
-  const { items, join } = parseTable(sql);
+  const { items, options, join } = parseTable(sql);
   expect(items).toHaveLength(3);
-  expect(join(items)).toBe(sql);
-  expect([isStrict(sql), isStrict('CREATE TABLE strict (strict)')]).toEqual([true, false]);
+  expect(join(items.map(({ text }) => text))).toBe(sql);
+  expect([options, parseTable('CREATE TABLE strict (strict)').options]).toEqual([['STRICT'], []]);
 });
 
 test.each([
@@ -30,4 +30,21 @@ test.each([
   ],
 ])('%s takes %j', (definition, edit, edited) => {
   expect(editColumn(definition, edit)).toBe(edited);
+});
+
+test('each constraint is told apart, with its name and the columns that it reads', () => {
+  const { items } = parseTable(`CREATE TABLE t (
+    a TEXT CONSTRAINT "check" NOT NULL ON CONFLICT IGNORE REFERENCES p (x) ON DELETE SET NULL NOT DEFERRABLE DEFAULT NULL,
+    "end" GENERATED ALWAYS AS (CAST(t.a AS text) || lower('b')) STORED,
+    CONSTRAINT u UNIQUE ('a' COLLATE NOCASE, [End] DESC) CHECK (CASE WHEN a THEN 1 END))`);
+  expect(
+    items.flatMap(({ clauses }) => clauses.map(({ kind, name, columns }) => [kind, name, columns.join()])),
+  ).toEqual([
+    ['not null', 'check', 'a'],
+    ['foreign key', undefined, 'a'],
+    ['default', undefined, 'a'],
+    ['formula', undefined, 'end,a'],
+    ['unique', 'u', 'a,end'],
+    ['check', undefined, 'a'],
+  ]);
 });
