@@ -15,14 +15,12 @@ function removalRules(session: SqliteSession): RemovalRules {
   const catalog = catalogOf(session);
   return {
     referrers: ({ name }) =>
-      catalog
-        .referrers(name)
-        .map(({ child, fields, parentFields }) => ({
-          name: child,
-          table: `main.${quoteName(child)}`,
-          fields,
-          parentFields,
-        })),
+      catalog.referrers(name).map(({ child, fields, parentFields }) => ({
+        name: child,
+        table: `main.${quoteName(child)}`,
+        fields,
+        parentFields,
+      })),
     scratchTable(select, key) {
       const name = stagingPrefix(stagingToken(undefined, ''));
       session.query(`CREATE TEMP TABLE ${name} AS ${select}`);

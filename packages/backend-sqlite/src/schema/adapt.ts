@@ -1,5 +1,5 @@
 import { type Field, type FieldType, UnsupportedError } from '@kn/data';
-import { type CollectionSchema, type Extra, extrasOf, fieldNamed, NO_NOTES, type Notes } from '@kn/data/driver';
+import { type CollectionSchema, type Extra, extrasOf, NO_NOTES, type Notes } from '@kn/data/driver';
 import { adaptTables, type TableRules } from '@kn/sql';
 import Sqlite from 'better-sqlite3';
 import type { Table } from './catalog.js';
@@ -109,10 +109,21 @@ function noteRetyped(source: CollectionSchema, table: CollectionSchema, notes: N
   }
 }
 
-/** SQLite lets a key hold null unless it says otherwise, and a copy of its table says no more. */
-function withOwnNullability(source: CollectionSchema, column: Field): Field {
-  const field = source.key.includes(column.name) ? fieldNamed(source.fields, column.name) : undefined;
-  return field && ownType(field) && !field.required ? { ...column, required: false } : column;
+/** Another SQLite's column that converts nothing keeps its default as it is, whatever its rows hold. */
+const keepsDefault = (field: Field): boolean =>
+  field.default?.kind === 'constant' && untypedColumn(field) !== undefined;
+
+/** The table for one collection. SQLite lets a key hold null unless it says otherwise, and a copy of its table says no more. */
+function adaptTable(source: CollectionSchema, rules: TableRules, notes: Notes): CollectionSchema {
+  const asked = source.fields.map((field) => (keepsDefault(field) ? { ...field, default: undefined } : field));
+  const table = adaptTables([{ ...source, fields: asked }], rules, notes)[0] as CollectionSchema;
+  if (table.layout === 'document') return table;
+  const fields = table.fields.map((column, at) => {
+    const field = source.fields[at] as Field;
+    if (!ownType(field)) return column;
+    return { ...column, required: field.required, ...(keepsDefault(field) && { default: field.default }) };
+  });
+  return { ...table, fields };
 }
 
 /** The tables that new collections become. `storedOf` gives the table that one would replace. */
@@ -132,12 +143,12 @@ export function adaptSchemas(
     const stored = storedOf(source.name);
     const carried = source.layout === 'native' ? carriedExtras(source, stored) : [];
     const strict = stored?.strict ?? carried.some(({ definition }) => definition === 'STRICT');
-    const table = adaptTables([source], strict ? STRICT_RULES : RULES, notes)[0] as CollectionSchema;
+    const table = adaptTable(source, strict ? STRICT_RULES : RULES, notes);
     if (table.layout === 'document') return table;
     if (!stored) noteRetyped(source, table, notes);
     const rowids = (schemas[at] as CollectionSchema).fields.filter(isRowid);
     if (rowids.length > 0) carried.push(...(source.extraDetails ?? []).filter(({ kind }) => kind === ROWID));
-    const fields = [...table.fields.map((column) => withOwnNullability(source, column)), ...rowids];
+    const fields = [...table.fields, ...rowids];
     return { ...table, fields, ...(carried.length > 0 && extrasOf(carried)) };
   });
 }

@@ -143,5 +143,7 @@ const CODECS: Readonly<Record<FieldType, (field: Field) => ColumnCodec>> = {
 };
 
 export function codecOf(field: Field): ColumnCodec & { decode: (stored: Stored) => Cell } {
-  return CODECS[field.type](field) as ColumnCodec & { decode: (stored: Stored) => Cell };
+  const codec = CODECS[field.type](field) as ColumnCodec & { decode: (stored: Stored) => Cell };
+  // Numbers of both kinds go back into a column that converts nothing, each as its own kind.
+  return ownType(field)?.integersAndReals ? { ...codec, encode: textCodec({ ...field, mixed: true }).encode } : codec;
 }

@@ -22,16 +22,10 @@ export const sameDeclared = (a: string | undefined, b: string | undefined): bool
 
 /** The field for a rowid that is none of its table's columns. */
 export function rowidField(name: string): Field {
-  return {
-    name,
-    type: 'integer',
-    required: true,
-    hidden: true,
-    native: { backend: BACKEND, type: 'INTEGER' },
-  } as Field;
+  return { name, type: 'integer', required: true, hidden: true, native: { backend: BACKEND, type: 'INTEGER' } };
 }
 
-export const isRowid = (field: Field): boolean => (field as { hidden?: boolean }).hidden === true;
+export const isRowid = ({ hidden }: Field): boolean => hidden === true;
 
 /** How SQLite converts what is stored in a column. `numeric` covers its INTEGER, REAL and NUMERIC affinities. */
 export type Affinity = 'text' | 'numeric' | 'none';
@@ -62,7 +56,7 @@ const MEANINGS: readonly (readonly [RegExp, FieldType])[] = [
 
 /** The field that a declared type means. One with no known meaning may hold anything. */
 export function fieldOfDeclared(name: string, declared: string, strict = false): Field {
-  const native: SqliteType = { backend: BACKEND, type: declared, ...(strict && /^ANY$/i.test(declared) && { strict }) };
+  const native: SqliteType = { backend: BACKEND, type: declared, ...(/^ANY$/i.test(declared) && { strict }) };
   const [, size, scale] = /\(\s*(\d{1,9})\s*(?:,\s*(\d{1,9})\s*)?\)/.exec(declared) ?? [];
   const word = declared
     .toUpperCase()
@@ -106,7 +100,7 @@ function declareDecimal({ precision, scale = 0, inferred }: Field): string {
 
 /** A declared type can be any quoted text, so only one of this plain shape is written into DDL again. */
 const PLAIN_TYPE =
-  /^(?!.*\b(?:AS|CHECK|COLLATE|CONSTRAINT|DEFAULT|GENERATED|NOT|NULL|PRIMARY|REFERENCES|UNIQUE)\b)[a-z][\w ]*(?:\( *\d+ *(?:, *\d+ *)?\))?$/i;
+  /^(?!.*\b(?:AS|CHECK|COLLATE|CONSTRAINT|DEFAULT|GENERATED|NOT|NULL|PRIMARY|REFERENCES|UNIQUE)\b)[a-z][\w ]*(?:\( *[-+]?\d+ *(?:, *[-+]?\d+ *)?\))?$/i;
 
 /** The declared type of a new column. Another SQLite's is kept where it still means the same. */
 export function declare(field: Field): string {
@@ -116,8 +110,8 @@ export function declare(field: Field): string {
     const { type, length, precision, mixed } = fieldOfDeclared(field.name, own);
     if (type === field.type && length === field.length && precision === field.precision && !mixed === !field.mixed)
       return own;
-    if (field.type === 'decimal' && affinityOf(field) === 'numeric') return 'NUMERIC';
   }
+  if (native && field.type === 'decimal' && affinityOf(field) === 'numeric') return 'NUMERIC';
   if (field.mixed) return '';
   if (field.type === 'decimal') return declareDecimal(field);
   return field.length === undefined || field.inferred ? DECLARATIONS[field.type] : `VARCHAR(${field.length})`;

@@ -2,6 +2,7 @@ import { Decimal, type Field, type FieldType } from '@kn/data';
 import { type FieldDefault, valueOfCell } from '@kn/data/driver';
 import { quoteText } from '@kn/sql';
 import { codecOf, type Stored, storableNumber } from './codec.js';
+import { affinityOf } from './declared-types.js';
 
 const NOW: Readonly<Partial<Record<FieldType, string>>> = {
   string: 'CURRENT_TIMESTAMP',
@@ -32,11 +33,15 @@ export function parseDefault(sql: string, field: Field): FieldDefault | undefine
   if (word === 'NULL') return undefined;
   if ((SYNONYMS.get(word) ?? word) === NOW[field.type]) return { kind: 'now' };
   const literal = parseLiteral(sql);
-  if (literal === undefined) return { kind: 'expression', sql };
+  // A constant cannot say that it is the real 1.0, which matters in a column that converts nothing.
+  const wholeReal = typeof literal === 'bigint' && /^[^a-z]*(?:\.|\de)/i.test(sql) && affinityOf(field) === 'none';
+  if (literal === undefined || wholeReal) return { kind: 'expression', sql };
   return { kind: 'constant', value: valueOfCell(codecOf(field).decode(literal)) ?? null };
 }
 
-export function defaultSql(value: FieldDefault, column: Field): string | undefined {
+export function defaultSql(value: FieldDefault, field: Field): string | undefined {
+  // Whatever the rows of such a column hold, its default may be of any kind.
+  const column: Field = affinityOf(field) === 'none' ? { ...field, type: 'string', mixed: true } : field;
   if (value.kind !== 'constant') return value.kind === 'now' ? NOW[column.type] : undefined;
   let stored: unknown;
   try {

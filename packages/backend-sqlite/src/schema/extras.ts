@@ -104,7 +104,7 @@ function rowidExtras(session: SqliteSession, catalog: Catalog, table: Table): Ex
       ? parseVirtual(table.sql).fullText
       : catalog.virtualTables.length > 0 || catalog.usersOf(table.name).some(usesRowids);
   const name = matter ? hiddenRowid(session, table) : undefined;
-  return name === undefined ? [] : [{ kind: ROWID, what: 'the rowid of each row', field: rowidField(name) } as Extra];
+  return name === undefined ? [] : [{ kind: ROWID, what: 'the rowid of each row', field: rowidField(name) }];
 }
 
 function virtualExtras(session: SqliteSession, { name, sql }: Table): Extra[] {
