@@ -65,7 +65,9 @@ function removalRules(session: PostgresSession, names: Names, dialect: SqlDialec
       const temporary = await isTrue("has_database_privilege(current_database(), 'TEMP')");
       const table = stagingPrefix(stagingToken(undefined, ''));
       const name = qualify({ namespace: temporary ? 'pg_temp' : names.home, table });
-      await session.query(`CREATE ${temporary ? 'TEMP' : 'UNLOGGED'} TABLE ${name} AS ${select}; CREATE INDEX ON ${name} (${nameList(key)})`);
+      await session.query(
+        `CREATE ${temporary ? 'TEMP' : 'UNLOGGED'} TABLE ${name} AS ${select}; CREATE INDEX ON ${name} (${nameList(key)})`,
+      );
       return name;
     },
     async holdRows(from) {

@@ -65,8 +65,8 @@ export async function adaptSchemas(
     : [];
   const column: TableRules['column'] = (field, warn) => {
     if (!isOwn(field)) return standardColumn(field);
-    const { name, type, bits, precision, scale, length, native } = field;
-    const kept = { name, type, bits, precision, scale, length, native };
+    const { name, type, bits, precision, scale, length, padded, native } = field;
+    const kept = { name, type, bits, precision, scale, length, padded, native };
     if (keepsType(field, stored)) return found ? withMoneyFormat(kept, found.money) : kept;
     warn(
       `The target has no type ${native.type}, so field "${name}" is stored as ${type === 'json' ? 'JSON' : 'exact text'}.`,

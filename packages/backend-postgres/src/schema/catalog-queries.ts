@@ -118,6 +118,12 @@ const CONSTRAINTS = `
   FROM pg_constraint k WHERE k.conrelid = c.oid AND k.contype <> 't'
     AND (SELECT o.conrelid FROM pg_constraint o WHERE o.oid = k.conparentid) IS DISTINCT FROM k.conrelid ORDER BY k.oid`;
 
+/** The sequence of a default such as `nextval('s'::text)`, which the server looks up only when it runs it. */
+const NAMED_BY_TEXT = `(SELECT s.oid FROM substring(pg_get_expr(adbin, adrelid) FROM '^nextval\\(\\(''((?:[a-z_]\\w*\\.)?[a-z_]\\w*)''::text') named,
+  parse_ident(named) parts JOIN pg_class s ON s.relname = parts[cardinality(parts)]::name AND s.relkind = 'S'
+  WHERE CASE cardinality(parts) WHEN 1 THEN pg_table_is_visible(s.oid)
+    ELSE s.relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = parts[1]) END)`;
+
 /** Each sequence that a column owns, and each that a column's default draws from. */
 const SEQUENCES = `
   SELECT used.number AS column, used.link, s.relname AS name, format('%I.%I', sn.nspname, s.relname) AS qualified,
@@ -133,7 +139,8 @@ const SEQUENCES = `
   FROM (SELECT objid AS oid, refobjsubid AS number, CASE deptype WHEN 'i' THEN 'identity' ELSE 'owned' END AS link FROM pg_depend
       WHERE refclassid = 'pg_class'::regclass AND refobjid = c.oid AND classid = 'pg_class'::regclass AND deptype IN ('a', 'i')
     UNION ALL SELECT refobjid, adnum, 'default' FROM pg_attrdef d JOIN pg_depend ON classid = 'pg_attrdef'::regclass AND objid = d.oid
-      WHERE adrelid = c.oid AND refclassid = 'pg_class'::regclass) used
+      WHERE adrelid = c.oid AND refclassid = 'pg_class'::regclass
+    UNION ALL SELECT ${NAMED_BY_TEXT}, adnum, 'default' FROM pg_attrdef WHERE adrelid = c.oid) used
     JOIN pg_sequence q ON q.seqrelid = used.oid JOIN pg_class s ON s.oid = q.seqrelid JOIN pg_namespace sn ON sn.oid = s.relnamespace
   ORDER BY 1, 2, 3`;
 

@@ -20,6 +20,25 @@ const CARRIED_ENUMS = `
     UNION SELECT t.typbasetype FROM used JOIN pg_type t USING (oid))
   SELECT DISTINCT e.oid FROM used JOIN pg_type t USING (oid) JOIN pg_type e ON e.oid IN (t.oid, t.typelem) WHERE e.typtype = 'e'`;
 
+/** Tells one database from any other, for what has no definition by which two could be found the same. */
+const HERE = `concat_ws(' ', 'in', current_database(), extract(epoch FROM pg_postmaster_start_time()))`;
+
+const describedAs = (parts: string, owner: string, acl: string): string =>
+  `concat_ws(' ', ${parts}, ${otherOwner(owner)}, ${acl}, obj_description(objid, classid::regclass::name))`;
+
+const DEFINITION = `coalesce(CASE classid::regclass::text
+  WHEN 'pg_proc' THEN (SELECT ${describedAs('pg_get_functiondef(oid)', 'proowner', 'proacl')}
+    FROM pg_proc WHERE oid = objid AND prokind <> 'a')
+  WHEN 'pg_extension' THEN (SELECT concat_ws(' ', extversion, extnamespace::regnamespace) FROM pg_extension WHERE oid = objid)
+  WHEN 'pg_constraint' THEN pg_get_constraintdef(objid)
+  WHEN 'pg_type' THEN (SELECT ${describedAs(
+    `format_type(typbasetype, typtypmod), typnotnull, typdefault, (SELECT collname FROM pg_collation WHERE oid = typcollation),
+      ARRAY(SELECT enumlabel FROM pg_enum WHERE enumtypid = objid ORDER BY enumsortorder)`,
+    'typowner',
+    'typacl',
+  )} FROM pg_type WHERE oid = objid AND typtype IN ('d', 'e'))
+  END, ${HERE})`;
+
 /**
  * Every object that someone made in the database, of any kind, but for those that are part of another, come with an
  * extension, or stand on a table. `$1` are the relations that are listed as collections, and `$2` their schema or null.
@@ -30,7 +49,7 @@ const OBJECTS = `
     ${UNATTACHED.map((catalog) => `UNION SELECT tableoid, oid FROM ${catalog} WHERE oid >= ${FIRST_OWN_OID}`).join(' ')}
     EXCEPT SELECT classid, objid FROM pg_depend WHERE deptype IN ('i', 'e', 'P') AND objsubid = 0
     EXCEPT SELECT classid, objid FROM pg_depend JOIN pg_class c ON c.oid = refobjid
-      WHERE refclassid = 'pg_class'::regclass AND deptype = 'a' AND (c.relkind IN ('r', 'p') OR c.relpersistence = 't')
+      WHERE refclassid = 'pg_class'::regclass AND deptype = 'a' AND (c.relkind IN ('r', 'p', 't') OR c.relpersistence = 't')
     EXCEPT SELECT classid, objid FROM pg_depend JOIN pg_namespace n ON n.oid = refobjid
       WHERE refclassid = 'pg_namespace'::regclass AND n.nspname ~ '^pg_(toast_)?temp_'
     EXCEPT SELECT tableoid, oid FROM pg_namespace
@@ -38,7 +57,7 @@ const OBJECTS = `
   own AS MATERIALIZED (SELECT * FROM made WHERE $2::name IS NULL OR (classid, objid) IN (
     SELECT classid, objid FROM pg_depend JOIN pg_namespace n ON n.oid = refobjid
     WHERE refclassid = 'pg_namespace'::regclass AND n.nspname = $2))
-  SELECT objid AS oid, o.type, o.identity, o.name,
+  SELECT objid AS oid, o.type, o.identity, o.name, ${DEFINITION} AS definition,
     classid = 'pg_type'::regclass AND EXISTS (SELECT FROM pg_type WHERE oid = objid AND typtype = 'd') AS domain,
     classid = 'pg_class'::regclass AND EXISTS (SELECT FROM pg_index WHERE indexrelid = objid AND indisunique) AS unique
   FROM own, pg_identify_object(classid, objid, 0) o WHERE o.identity IS NOT NULL ORDER BY 2, 3`;
@@ -100,6 +119,7 @@ interface CatalogObject {
   readonly type: string;
   readonly identity: string;
   readonly name: string | null;
+  readonly definition: string;
   readonly domain: boolean;
   readonly unique: boolean;
 }
@@ -119,10 +139,16 @@ const KINDS: Readonly<Record<string, string>> = {
   rule: 'rewrite rule',
 };
 
-function objectExtra({ type, identity, domain, unique }: CatalogObject): Extra {
+function objectExtra({ type, identity, definition, domain, unique }: CatalogObject): Extra {
   const kind = domain ? 'domain' : unique ? 'unique index' : (KINDS[type] ?? type);
   const rule = domain || unique || type === 'domain constraint';
-  return { kind, what: `${kind} ${identity}`, ...(rule && { rule }) };
+  return {
+    kind,
+    what: `${kind} ${identity}`,
+    definition,
+    ...(rule && { rule }),
+    ...(type === 'table' && { data: true }),
+  };
 }
 
 /** The names of a move's state record and of its staging tables. */
@@ -140,15 +166,16 @@ export async function databaseExtras(session: PostgresSession, names: Names): Pr
   const carriedSchemas = new Set(['public', ...[...moved, ...enums].map(({ namespace }) => namespace)]);
   const objects = await session.objects<CatalogObject>(OBJECTS, oidsOf(relations), only);
   const schemas = await session.objects<WithSettings>(SCHEMAS, only);
+  const remaining = only === null ? `(${EXTENSION_TABLES}) UNION ALL (${OF_THE_DATABASE})` : EXTENSION_TABLES;
+  const others = await session.objects<Extra>(`SELECT *, ${HERE} AS definition FROM (${remaining}) other`, only);
   return [
     ...schemas.flatMap(({ name, settings }) =>
       carriedSchemas.has(name)
         ? settingExtras(settings, `schema "${name}"`)
-        : { kind: 'schema', what: `schema "${name}"` },
+        : { kind: 'schema', what: `schema "${name}"`, definition: JSON.stringify(settings) },
     ),
     ...enums.flatMap(({ name, settings }) => settingExtras(settings, `type ${name}`)),
     ...objects.filter((one) => !isOwnWork(one) && !(one.type === 'type' && carriedEnums.has(one.oid))).map(objectExtra),
-    ...(await session.objects<Extra>(EXTENSION_TABLES, only)),
-    ...(only === null ? await session.objects<Extra>(OF_THE_DATABASE) : []),
+    ...others.map((extra) => (extra.kind === 'large object' ? { ...extra, data: true } : extra)),
   ];
 }

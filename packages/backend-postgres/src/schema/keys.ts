@@ -1,5 +1,5 @@
 import type { Extra, ForeignKey, Index, ReferentialAction } from '@kn/data/driver';
-import type { Names } from '@kn/sql';
+import { isInternal, type Names } from '@kn/sql';
 import type { CatalogConstraint, CatalogIndex, CatalogParent, CatalogTable, ColumnName } from './catalog-rows.js';
 import { objectName } from './object-names.js';
 import { settingExtras } from './settings.js';
@@ -25,7 +25,7 @@ const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
 const CONSTRAINT_KINDS: Readonly<Record<string, string>> = {
   c: 'check constraint',
   f: 'foreign key',
-  n: 'not-null constraint',
+  n: 'NOT NULL constraint',
   p: 'primary key',
   u: 'unique constraint',
   x: 'exclusion constraint',
@@ -120,7 +120,7 @@ function notNullExtras(table: CatalogTable, constraint: CatalogConstraint): Extr
   const [column] = columnsOf(table, constraint.columns);
   if (!column || !constraint.validated) return [wholeConstraint(constraint)];
   const extras = constraintOptions(constraint, `NOT NULL ${column.quoted}`);
-  if (constraint.name !== objectName(table.table, column.name, 'not_null'))
+  if (constraint.name !== objectName(table.table, column.name, 'not_null') && !isInternal(constraint.name))
     extras.push({ kind: 'name', what: `the name of ${titleOf(constraint)}` });
   return extras;
 }

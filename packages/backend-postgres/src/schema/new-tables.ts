@@ -45,13 +45,15 @@ async function ensureEnum(
   await session.query(`CREATE TYPE ${parts.map(quoteName).join('.')} AS ENUM (${labels.map(quoteText).join(', ')})`);
 }
 
+/** Creates the enums that these columns hold, where the database lacks them. */
+export async function ensureEnums(session: PostgresSession, fields: readonly Field[]): Promise<void> {
+  for (const type of fields.flatMap((field) => enumOf(field) ?? [])) await ensureEnum(session, type);
+}
+
 /** Creates the table of an adapted schema at `place`, with whatever its columns need but no key yet. */
 export async function createTable(session: PostgresSession, schema: CollectionSchema, place: Place): Promise<void> {
   await ensureNamespace(session, place.namespace);
-  for (const field of schema.fields) {
-    const type = enumOf(field);
-    if (type) await ensureEnum(session, type);
-  }
+  await ensureEnums(session, schema.fields);
   const table = schema.name.slice(schema.namespace === undefined ? 0 : schema.namespace.length + 1);
   const taken = new Set<string>();
   const suffix = ({ name, required }: Field): string => {

@@ -90,5 +90,5 @@ export function unknownPosition(table: CatalogTable, column: CatalogColumn, posi
   if (!isNumbered(column) || (sequence && positions.has(sequence.oid))) return [];
   const object = `${sequence ? `sequence "${sequence.name}"` : 'the sequence'} of column "${column.name}"`;
   const advice = sequence ? ' (reading it takes SELECT on the sequence)' : '';
-  return [{ kind: 'sequence position', what: `the position of ${object}${advice}`, rule: true }];
+  return [{ kind: 'sequence position', what: `the position of ${object}${advice}`, data: true }];
 }

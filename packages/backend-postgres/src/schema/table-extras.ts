@@ -52,7 +52,7 @@ function partitionColumnExtras(partition: CatalogTable, column: CatalogColumn, p
   if (fallback !== null && fallback !== above?.fallback)
     extras.push({ kind: 'default', what: `the default of column "${name}"`, definition: fallback });
   if (required && !above?.required)
-    extras.push({ kind: 'not-null constraint', what: `NOT NULL on column "${name}"`, rule: true });
+    extras.push({ kind: 'NOT NULL constraint', what: `NOT NULL on column "${name}"`, rule: true });
   const sequences = partition.sequences.filter(({ link }) => link !== 'default');
   return [...extras, ...sequenceExtras({ ...partition, sequences }, column)];
 }

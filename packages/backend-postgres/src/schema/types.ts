@@ -41,7 +41,7 @@ const BUILTINS: ReadonlyMap<string | null, (modifier: number) => Shape> = new Ma
   ['float8', () => ({ type: 'float' })],
   ['numeric', numeric],
   ['varchar', sized],
-  ['bpchar', sized],
+  ['bpchar', (modifier) => ({ ...sized(modifier), padded: true })],
   ['uuid', () => ({ type: 'uuid' })],
   ['date', () => ({ type: 'date' })],
   ['time', timed('time')],
