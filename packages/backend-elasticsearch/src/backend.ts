@@ -1,4 +1,5 @@
 import type { Backend, BackendModule, Environment } from '@kn/data/driver';
+import { withAddress } from '@kn/data/internal';
 import { Cluster } from './cluster/cluster.js';
 import { type ElasticsearchConfig, resolveConfig } from './config.js';
 import { ElasticsearchStore } from './store.js';
@@ -23,6 +24,7 @@ export function elasticsearch(config: ElasticsearchConfig = {}): Backend {
 }
 
 export const backend: BackendModule = {
-  fromAddress: (url, collection, config) => elasticsearch({ ...config, url, ...(collection && { collection }) }),
+  fromAddress: (url, collection, config) =>
+    elasticsearch(withAddress<ElasticsearchConfig>(config, { url, collection })),
   fromConfig: backendFor,
 };

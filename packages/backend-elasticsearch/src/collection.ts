@@ -18,7 +18,6 @@ import {
 import { JSON_ROWS } from '@kn/data/internal';
 import { Bulk, type Operation, type Outcome } from './cluster/bulk.js';
 import type { Cluster } from './cluster/cluster.js';
-import { firstIndex, inspect } from './indexes/catalog.js';
 import { isForeign, layoutOf } from './layouts/choice.js';
 import { ALL } from './layouts/dsl.js';
 import type { Hit, Layout } from './layouts/layout.js';
@@ -27,6 +26,7 @@ import { allHits, cutRows, readHits } from './reading/pages.js';
 import { planSelection } from './reading/plan.js';
 import { Searcher } from './reading/searcher.js';
 import type { Transcript } from './reading/transcript.js';
+import { checkStillThere } from './writing/dropped-index.js';
 import { deletedCount } from './writing/results.js';
 import { Writer } from './writing/writer.js';
 
@@ -37,6 +37,14 @@ function* decoded(batches: Iterable<EncodedBatch>, options: ScanOptions): Genera
   for (const batch of batches) yield* cutRows(batch.decode(), options);
 }
 
+export interface CollectionOptions {
+  readonly refresh: boolean | 'wait_for';
+  /** What the survey that gave the schema read. */
+  readonly transcript?: Transcript;
+  /** An upsert into another tool's index keeps the fields that its rows lack, as one into a table does. */
+  readonly merges?: boolean;
+}
+
 export class ElasticsearchCollection implements CollectionDriver {
   readonly searcher: Searcher;
   readonly #cluster: Cluster;
@@ -44,24 +52,23 @@ export class ElasticsearchCollection implements CollectionDriver {
   readonly #layout: Layout;
   readonly #bulk: Bulk;
   readonly #writer: Writer;
-  /** What the survey that gave this schema read. */
   readonly #transcript: Transcript | undefined;
 
   constructor(
     cluster: Cluster,
     index: string,
     schema: CollectionSchema,
-    refresh: boolean | 'wait_for',
-    transcript?: Transcript,
+    { refresh, transcript, merges }: CollectionOptions,
   ) {
     this.#transcript = transcript;
     this.#cluster = cluster;
     this.#schema = schema;
-    this.#layout = layoutOf(schema);
+    this.#layout = layoutOf(schema, merges);
     this.searcher = new Searcher(
       cluster,
       index,
       Math.min(RESULT_WINDOW, Number(schema.detected?.resultWindow ?? Infinity)),
+      schema.detected?.vectors !== undefined,
     );
     // Rows are found under an assumed key by searching, so each write must be searchable before the next.
     this.#bulk = new Bulk(cluster, index, schema.key.length > 0 && !this.#layout.idOf ? true : refresh);
@@ -69,27 +76,16 @@ export class ElasticsearchCollection implements CollectionDriver {
     this.#writer = new Writer(access, this.#layout, schema);
   }
 
-  #lookUp(keys: readonly Key[]): Promise<Hit[][]> {
-    return lookUp(this.searcher, this.#layout, this.#schema, keys);
+  #lookUp(keys: readonly Key[], routings?: readonly (string | undefined)[]): Promise<Hit[][]> {
+    return lookUp(this.searcher, this.#layout, this.#schema, keys, routings);
   }
 
   async #apply(operations: readonly Operation[]): Promise<Outcome[]> {
     this.#transcript?.close();
     const outcomes = await this.#bulk.apply(operations, !this.#layout.ordered);
     const done = outcomes.filter((outcome) => outcome.kind === 'done');
-    if (!isForeign(this.#schema) && done.some(({ firstInShard }) => firstInShard))
-      await this.#checkNotDropped(done.length);
-    return outcomes;
-  }
-
-  /** A write to a dropped index makes Elasticsearch create a new one, with guessed mappings and no manifest. */
-  async #checkNotDropped(written: number): Promise<void> {
-    const { index } = this.searcher;
-    const target = await inspect(this.#cluster, index);
-    if (target && firstIndex(target).mappings._meta?.kn) return;
-    if (target && (await this.refresh().then(() => this.estimate())) <= written) {
-      await this.#cluster.find({ method: 'DELETE', path: [index] });
-    }
+    if (isForeign(this.#schema) || !done.some(({ firstInShard }) => firstInShard)) return outcomes;
+    if (await checkStillThere(this.#cluster, this.searcher.index, done.length)) return outcomes;
     throw new CollectionNotFoundError(
       `The collection "${this.#schema.name}" has been dropped. Open it again to create it.`,
     );
@@ -129,6 +125,16 @@ export class ElasticsearchCollection implements CollectionDriver {
     );
   }
 
+  /** As `get`, for documents whose routing is not known. */
+  async search(keys: readonly Key[]): Promise<Batch> {
+    await this.refresh();
+    const found = await lookUp(this.searcher, { ...this.#layout, idOf: undefined }, this.#schema, keys);
+    return readHits(
+      this.#layout,
+      found.flatMap((hits) => hits.slice(0, 1)),
+    );
+  }
+
   write(batch: Batch, mode: WriteMode, nameAt?: (position: number) => string): Promise<WriteResult> {
     return this.#writer.write(batch, mode, nameAt);
   }
@@ -150,7 +156,9 @@ export class ElasticsearchCollection implements CollectionDriver {
       { query: ALL, _source: false },
       { ...DEFAULT_SCAN, batchRows: 5000 },
     )) {
-      total += deletedCount(await bulk.apply(hits.map(({ _id }) => ({ action: 'delete', id: _id }))));
+      total += deletedCount(
+        await bulk.apply(hits.map(({ _id, _routing }) => ({ action: 'delete', id: _id, routing: _routing }))),
+      );
     }
     await this.refresh();
     return total;

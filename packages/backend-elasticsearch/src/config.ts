@@ -2,6 +2,7 @@ import type { ConnectionOptions } from 'node:tls';
 import type { Client, ClientOptions } from '@elastic/elasticsearch';
 import { ConfigurationError, type ValueObject } from '@kn/data';
 import { checkOptions, collectionNamed, type Environment, type OptionRules } from '@kn/data/driver';
+import { refuseParameters } from '@kn/data/internal';
 
 export interface ElasticsearchConfig {
   /** `elasticsearch://`, `elasticsearch+http://`, `https://` or `http://`. It may hold a user and password. */
@@ -75,6 +76,8 @@ function addressOf({ url, host, port, tls }: ElasticsearchConfig, environment: E
   const whole = url ?? (host === undefined && port === undefined ? environment.ELASTICSEARCH_URL : undefined);
   if (whole !== undefined) return whole;
   const name = host ?? environment.ELASTICSEARCH_HOST ?? 'localhost';
+  if (port === undefined && !/^\d+$/.test(environment.ELASTICSEARCH_PORT ?? '0'))
+    throw new ConfigurationError('ELASTICSEARCH_PORT must be a whole number.');
   const secure = tls ?? !/^(?:localhost|127(?:\.\d+){3}|::1)$/.test(name);
   const authority = `${name.includes(':') ? `[${name}]` : name}:${port ?? environment.ELASTICSEARCH_PORT ?? 9200}`;
   return `${secure ? 'https' : 'http'}://${authority}`;
@@ -84,7 +87,16 @@ type Credentials = Pick<ElasticsearchConfig, 'user' | 'password' | 'apiKey'>;
 
 /** The first source that names a user or a key decides, so a key in the environment never overrides a named user. */
 function authOf(sources: readonly Credentials[]): ClientOptions['auth'] {
-  const { apiKey, user } = sources.find((source) => source.apiKey || source.user) ?? {};
+  const first = sources.findIndex((source) => source.apiKey || source.user);
+  const { apiKey, user } = sources[first] ?? {};
+  if (sources[0]?.apiKey && (sources[0].user || sources[1]?.user))
+    throw new ConfigurationError(`${OWNER} takes either apiKey, or a user and password.`);
+  // A password in the environment may be meant for another user than the one whom a key stands for.
+  if ((apiKey || !user) && sources.slice(0, apiKey ? -1 : undefined).some((source) => source.password)) {
+    throw new ConfigurationError(
+      `${OWNER} has a password but no user. Name one in the address or in ELASTICSEARCH_USERNAME, or drop the password or ELASTICSEARCH_PASSWORD.`,
+    );
+  }
   if (apiKey) return { apiKey };
   const password = sources.find((source) => source.password !== undefined)?.password ?? '';
   return user ? { username: user, password } : undefined;
@@ -97,7 +109,9 @@ function accessOf(config: ElasticsearchConfig, environment: Environment): Pick<S
     if (extra) throw new ConfigurationError(`${OWNER} was given a client, which has its own "${extra}". Drop one.`);
     return { location: client.connectionPool.connections[0]?.url.origin ?? 'Elasticsearch', access: { client } };
   }
-  const [, scheme = '', login, secret, host = '', path = ''] = ADDRESS.exec(addressOf(config, environment)) ?? [];
+  const address = addressOf(config, environment);
+  refuseParameters(address, 'An Elasticsearch', 'An index follows a "#", and a key goes in ELASTICSEARCH_API_KEY.');
+  const [, scheme = '', login, secret, host = '', path = ''] = ADDRESS.exec(address) ?? [];
   const plain = /http$/i.test(scheme);
   const authority = /^http/i.test(scheme) || /:\d+$/.test(host) ? host : `${host}:9200`;
   const node = `${plain ? 'http' : 'https'}://${authority}${path.replace(/\/+$/, '')}`;
@@ -106,6 +120,8 @@ function accessOf(config: ElasticsearchConfig, environment: Environment): Pick<S
       'An Elasticsearch address looks like elasticsearch://user:password@host:9200#index, or elasticsearch+http:// without TLS. Percent-encode any "/" in the password.',
     );
   }
+  if (!['undefined', 'boolean', 'object'].includes(typeof tls))
+    throw new ConfigurationError(`The option "tls" of ${OWNER} must be true, false or an object.`);
   if (tls !== undefined && Boolean(tls) === plain) {
     throw new ConfigurationError(`The option "tls" disagrees with the ${scheme}:// address. Change one of them.`);
   }

@@ -110,7 +110,7 @@ describe.skipIf(!url)("another tool's index", () => {
     expect(await collection.estimate()).toBe(4);
   });
 
-  test('is copied with its ids and the mappings that can stand alone', async () => {
+  test('is copied with its ids and mappings', async () => {
     const properties = {
       at: { type: 'geo_point' },
       title: { type: 'text' },
@@ -126,8 +126,8 @@ describe.skipIf(!url)("another tool's index", () => {
     for await (const batch of driver.collection(schema).scan(DEFAULT_SCAN)) rows.push(...batch.rows);
     expect(objectOfRow(schema.fields, rows[0])).toEqual({ _id: 'a', ...source });
     await (await startLoad(driver, { ...schema, name }, rows, 'create', notes)).commit();
-    expect(notes.lines).toEqual(['the mapping of "tag"']);
-    expect((await raw('GET', `/${name}/_search?q=title:fish`)).hits.hits).toMatchObject([
+    expect(notes.lines).toEqual([]);
+    expect((await raw('GET', `/${name}/_search?q=title:fish AND tag:a`)).hits.hits).toMatchObject([
       { _id: 'a', _source: source },
     ]);
     expect(ids(await (await open(name)).search(new Query().filter('more.x', '=', 1)))).toEqual(['a']);

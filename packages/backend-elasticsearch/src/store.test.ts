@@ -1,5 +1,5 @@
 import { Decimal, Query } from '@kn/data';
-import { DEFAULT_SCAN, documentSchema, NO_NOTES } from '@kn/data/driver';
+import { DEFAULT_SCAN, documentSchema, FIELD_TYPES, NO_NOTES } from '@kn/data/driver';
 import { describe, expect, test } from 'vitest';
 import {
   connect,
@@ -10,6 +10,7 @@ import {
   openStore,
   raw,
   scratchName,
+  scripted,
   startLoad,
   url,
 } from './server.fixture.js';
@@ -71,6 +72,27 @@ describe.skipIf(!url)('loads', () => {
     await expect(second.commit()).rejects.toMatchObject({ code: 'CONCURRENCY' });
     await second.abort();
     expect([await indexesLike(name), dataOf(await (await open(name)).all())]).toEqual([[name], [{ n: 1 }]]);
+  });
+
+  test('whose hidden index was deleted on the way does not publish the later rows alone', async () => {
+    const [name, driver] = [scratchName(), await connect()];
+    const load = await startLoad(driver, table(name, { n: 'integer' }), [[1]]);
+    const [aside] = await indexesLike(name);
+    await raw('DELETE', `/${aside}`);
+    await raw('POST', `/${aside}/_doc`, { n: 2 });
+    await expect(load.commit()).rejects.toThrow(/is gone/);
+    await load.abort();
+    expect(await indexesLike(name)).toEqual([]);
+  });
+
+  test('names a setting that the replaced index gained meanwhile, and keeps an alias that it gained', async () => {
+    const [name, driver, notes] = [await foreignIndex({}), await connect({ indexSettings: {} }), notebook()];
+    const load = await startLoad(driver, table(name, { n: 'integer' }), [[1]], 'replace', notes);
+    await raw('PUT', `/${name}/_settings`, { max_terms_count: 5 });
+    await raw('PUT', `/${name}/_alias/${name}-late`);
+    await load.commit();
+    expect(notes.lines).toEqual(['the setting "index.max_terms_count"']);
+    expect((await raw('GET', `/${name}-late/_count`)).count).toBe(1);
   });
 
   test("replace keeps the old index's aliases and shards, again and again", async () => {
@@ -165,6 +187,39 @@ describe.skipIf(!url)('what is stored', () => {
       await expect(work()).rejects.toMatchObject({ code: 'COLLECTION_NOT_FOUND' });
     }
     expect(await indexesLike(db.info.name)).toEqual([]);
+  });
+
+  test("a write to a dropped collection leaves another tool's new index of that name", async () => {
+    const db = await open(scratchName());
+    await (await openStore()).drop(db.info.name);
+    await foreignIndex({}, { mappings: { properties: { title: { type: 'keyword' } } } }, db.info.name);
+    await expect(db.create({})).rejects.toMatchObject({ code: 'COLLECTION_NOT_FOUND' });
+    expect(await indexesLike(db.info.name)).toEqual([db.info.name]);
+  });
+
+  test('an index of any types has nothing to list but what was configured', async () => {
+    const fields = Object.fromEntries(FIELD_TYPES.map((type) => [`a.${type}`, type]));
+    const [rows, documents] = [scratchName(), scratchName()];
+    const driver = await connect({ indexSettings: {} });
+    await (await startLoad(driver, table(rows, fields), [])).commit();
+    await open(documents);
+    expect((await driver.describe(rows)).extras).toBeUndefined();
+    expect((await driver.describe(documents)).extras).toEqual([
+      'the setting "index.number_of_replicas"',
+      'the setting "index.translog.durability"',
+    ]);
+  });
+
+  test('changes that run at the same time share their requests', async () => {
+    const name = await foreignIndex(Object.fromEntries(Array.from({ length: 50 }, (_, n) => [n, { n }])));
+    const paths = [];
+    const driver = await connect({ url: await scripted(({ path }) => void paths.push(path)) });
+    const collection = driver.collection(await driver.describe(name));
+    paths.length = 0;
+    await Promise.all(
+      Array.from({ length: 50 }, (_, n) => collection.modify([String(n)], () => (n % 2 ? 'delete' : 'keep'))),
+    );
+    expect([paths.length, (await raw('GET', `/${name}/_count`)).count]).toEqual([2, 25]);
   });
 
   test('without refresh a write is read by id at once, and no search refreshes the index', async () => {

@@ -1,7 +1,7 @@
-import type { Value } from '@kn/data';
 import type {
   CollectionEntry,
   CollectionSchema,
+  Extra,
   Load,
   LoadRequest,
   LoadRun,
@@ -16,15 +16,19 @@ import type { Cluster } from './cluster/cluster.js';
 import { refusalOf } from './cluster/faults.js';
 import { ElasticsearchCollection } from './collection.js';
 import type { Settings } from './config.js';
-import { listCollections, locate, removableIndex } from './indexes/catalog.js';
-import { adaptSchemas, flatSettings, indexBody } from './indexes/creation.js';
+import { firstIndex, listCollections, locate, removableIndex } from './indexes/catalog.js';
+import { clusterExtras } from './indexes/cluster-extras.js';
+import { adaptSchemas, carriedExtras, defineIndex } from './indexes/creation.js';
+import { flatSettings, type IndexSettings } from './indexes/definition.js';
 import { describeTarget } from './indexes/describe.js';
 import { indexNameOf } from './indexes/names.js';
 import { changeState } from './indexes/state.js';
+import { isForeign } from './layouts/choice.js';
 import { slicePartitioning } from './reading/slices.js';
-import { surveyIndex } from './reading/survey.js';
+import { surveyIndex, surveyUnmapped } from './reading/survey.js';
 import { Transcript } from './reading/transcript.js';
-import { discardRun } from './writing/asides.js';
+import { createIndex, discardRun } from './writing/asides.js';
+import { checkLoad } from './writing/check-load.js';
 import { IndexLoad } from './writing/load.js';
 
 export class ElasticsearchStore implements StoreDriver {
@@ -34,7 +38,7 @@ export class ElasticsearchStore implements StoreDriver {
   readonly sharing: Sharing = { join: (request, notes, share) => joinByResuming(this, request, notes, share) };
   readonly #cluster: Cluster;
   readonly #refresh: Settings['refresh'];
-  readonly #indexSettings: Record<string, Value>;
+  readonly #indexSettings: IndexSettings;
   readonly #readOnly: boolean;
   /** What the latest survey read. */
   #latest: { readonly detected: object; readonly transcript: Transcript } | undefined;
@@ -61,7 +65,9 @@ export class ElasticsearchStore implements StoreDriver {
       : { ...schema, detected: { ...schema.detected, index: target.name } };
   }
 
-  async survey(schema: CollectionSchema, _notes: Notes, signal?: AbortSignal): Promise<CollectionSchema> {
+  async survey(schema: CollectionSchema, notes: Notes, signal?: AbortSignal): Promise<CollectionSchema> {
+    const unlisted = schema.layout === 'native' && schema.detected?.unmapped && !isForeign(schema);
+    if (unlisted) return surveyUnmapped(this.collection(schema).searcher, schema, notes, signal);
     if (!schema.open) return schema;
     const transcript = new Transcript();
     this.#latest?.transcript.close();
@@ -71,14 +77,33 @@ export class ElasticsearchStore implements StoreDriver {
     return surveyIndex(this.collection(schema).searcher, { ...schema, detected }, transcript, signal);
   }
 
-  adapt(schemas: readonly CollectionSchema[], notes: Notes): CollectionSchema[] {
-    return adaptSchemas(schemas, notes);
+  adapt(schemas: readonly CollectionSchema[], notes: Notes): Promise<CollectionSchema[]> {
+    return this.#withCarried(adaptSchemas(schemas, notes));
+  }
+
+  /** Which of a source's extras arrive depends on the index that is replaced, whose own definition comes first. */
+  async #withCarried(schemas: readonly CollectionSchema[]): Promise<CollectionSchema[]> {
+    const adapted: CollectionSchema[] = [];
+    for (const { extraDetails, ...schema } of schemas) {
+      const target = extraDetails?.length ? await locate(this.#cluster, schema.name, false) : undefined;
+      const origins = { configured: this.#indexSettings, stored: target && firstIndex(target) };
+      const carried = extraDetails?.length ? carriedExtras({ ...schema, extraDetails }, origins) : [];
+      adapted.push(carried.length > 0 ? { ...schema, extraDetails: carried } : schema);
+    }
+    return adapted;
+  }
+
+  extras(): Promise<Extra[]> {
+    return clusterExtras(this.#cluster);
   }
 
   async create(schema: CollectionSchema): Promise<void> {
-    const path = [indexNameOf(schema.name)];
     try {
-      await this.#cluster.send({ method: 'PUT', path, body: indexBody(schema, this.#indexSettings) });
+      await createIndex(
+        this.#cluster,
+        indexNameOf(schema.name),
+        defineIndex(schema, { configured: this.#indexSettings }),
+      );
     } catch (error) {
       if (refusalOf(error)?.status !== 400 || !(await locate(this.#cluster, schema.name, false))) throw error;
     }
@@ -87,7 +112,7 @@ export class ElasticsearchStore implements StoreDriver {
   collection(schema: CollectionSchema): ElasticsearchCollection {
     const index = schema.detected?.index ?? indexNameOf(schema.name);
     const transcript = this.#latest?.detected === schema.detected ? this.#latest?.transcript : undefined;
-    return new ElasticsearchCollection(this.#cluster, index, schema, this.#refresh, transcript);
+    return new ElasticsearchCollection(this.#cluster, index, schema, { refresh: this.#refresh, transcript });
   }
 
   async drop(name: string): Promise<void> {
@@ -101,8 +126,12 @@ export class ElasticsearchStore implements StoreDriver {
     return target ? `elasticsearch:${ids.sort().join()}` : `${this.location}#${name}`;
   }
 
+  checkLoad(requests: readonly LoadRequest[], notes: Notes): Promise<void> {
+    return checkLoad({ cluster: this.#cluster, configured: this.#indexSettings, notes }, requests);
+  }
+
   load(requests: readonly LoadRequest[], notes: Notes, run?: LoadRun): Promise<Load> {
-    return IndexLoad.begin(this.#cluster, this.#indexSettings, requests, notes, run);
+    return IndexLoad.begin({ cluster: this.#cluster, configured: this.#indexSettings, notes }, requests, run);
   }
 
   discard(runId: string, names: readonly string[]): Promise<void> {

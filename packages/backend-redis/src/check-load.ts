@@ -23,7 +23,7 @@ async function anyKey(link: Link, territory: Territory, which: 'expires' | 'is a
   return false;
 }
 
-export const EXPIRY: Extra = { kind: 'expiry', what: 'the expiry of its keys' };
+export const EXPIRY: Extra = { kind: 'expiry', what: 'the expiry of its keys', data: true };
 
 export async function hasExpiry(link: Link, territory: Territory): Promise<boolean> {
   // That no key of the database expires saves a walk through all of them.

@@ -7,6 +7,7 @@ export interface Operation {
   readonly action: 'create' | 'index' | 'delete';
   /** Left out, the server makes one up. */
   readonly id?: string;
+  readonly routing?: string;
   /** Called only when its request is made up, so that the server can work on the one before meanwhile. */
   readonly source?: () => string;
   /** Applies only if the stored document is still this revision. */
@@ -42,9 +43,11 @@ const ITEM_PARTS = 'items.*.status,items.*.error,items.*._seq_no';
 /** Faults with status 400 that lie with the index, not with one document. */
 const INDEX_FAULTS = /^(?:index_closed|invalid_index_name)_exception$/;
 
-function linesOf({ action, id, source, revision }: Operation): string {
+function linesOf({ action, id, routing, source, revision }: Operation): string {
   const condition = revision ? `,"if_seq_no":${revision._seq_no},"if_primary_term":${revision._primary_term}` : '';
-  const head = `{"${action}":{${id === undefined ? '' : `"_id":${JSON.stringify(id)}${condition}`}}}\n`;
+  const named = id === undefined ? '' : `"_id":${JSON.stringify(id)}${condition}`;
+  const routed = routing === undefined ? '' : `${named && ','}"routing":${JSON.stringify(routing)}`;
+  const head = `{"${action}":{${named}${routed}}}\n`;
   return source === undefined ? head : `${head}${source()}\n`;
 }
 

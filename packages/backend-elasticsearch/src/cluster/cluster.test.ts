@@ -47,6 +47,12 @@ test.each([
   expect(seen).toEqual([header]);
 });
 
+test('the path of an address goes ahead of every request, for a server behind a proxy', async () => {
+  const seen = [];
+  await connect({ url: `${await scripted(({ path }) => seen.push(path) && [200, {}])}/search/` });
+  expect(seen).toEqual(['/search/_cluster/health']);
+});
+
 test('a password in an address may hold any character', async () => {
   const seen = [];
   const address = await scripted(({ headers }) => seen.push(headers.authorization) && [403, {}]);
@@ -61,6 +67,9 @@ test.each([
   [{ url: 'http://127.0.0.1:1', host: 'x' }, /either url/],
   [{ url: 'http://127.0.0.1:1', tls: true }, /disagrees/],
   [{ client: {}, apiKey: 'x' }, /has its own "apiKey"/],
+  [{ url: 'elasticsearch://host?api_key=secret' }, /^(?!.*secret).*has "api_key"/],
+  [{ url: 'elasticsearch://:secret@host' }, /^(?!.*secret).*a password but no user/],
+  [{ url: 'elasticsearch://u:secret@host', apiKey: 'x' }, /either apiKey, or a user/],
   [{ refresh: 'yes' }, /wait_for/],
 ])('refuses %o', (config, message) => {
   expect(() => elasticsearch(config)).toThrow(message);

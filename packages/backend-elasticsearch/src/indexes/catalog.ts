@@ -1,37 +1,11 @@
-import { ConfigurationError, UnsupportedError, type ValueObject } from '@kn/data';
+import { ConfigurationError, UnsupportedError } from '@kn/data';
 import type { CollectionEntry } from '@kn/data/driver';
 import type { Cluster } from '../cluster/cluster.js';
+import { refusalOf } from '../cluster/faults.js';
+import type { Definition, Stamp } from './definition.js';
 import { indexNameOf, isLiteral, loadedFor } from './names.js';
 
-/** What kn keeps in the `_meta` of its indexes. */
-export interface Stamp {
-  readonly format: number;
-  /** The collection's name, which the index's may only resemble. */
-  readonly name: string;
-  readonly manifest: ValueObject;
-  /** The token of the move that loaded it, by which that move knows its own commit. */
-  readonly load?: string;
-}
-
-export interface Mapping {
-  readonly type?: string;
-  readonly properties?: Readonly<Record<string, Mapping>>;
-  readonly fields?: Readonly<Record<string, Mapping>>;
-  readonly enabled?: boolean;
-  readonly index?: boolean;
-  readonly normalizer?: string;
-  readonly script?: unknown;
-}
-
-export interface IndexState {
-  readonly aliases: Readonly<Record<string, ValueObject>>;
-  readonly mappings: Mapping & {
-    readonly _meta?: { readonly kn?: Stamp };
-    readonly _source?: { readonly enabled?: boolean; readonly includes?: unknown; readonly excludes?: unknown };
-    readonly _routing?: { readonly required?: boolean };
-    readonly runtime?: ValueObject;
-  };
-  readonly settings: Readonly<Record<string, string | undefined>>;
+export interface IndexState extends Definition {
   readonly data_stream?: string;
 }
 
@@ -80,24 +54,57 @@ export function removableIndex({ name, indexes }: Target, verb: string): string 
   throw new UnsupportedError(`Cannot ${verb} "${name}": it stands for other indexes, such as "${index}". Name one.`);
 }
 
-interface Resolved {
-  readonly indices: readonly { name: string; aliases?: readonly string[] }[];
+/** False too for a user who may only write. */
+export async function hasRoutedDocuments(cluster: Cluster, { name }: Target): Promise<boolean> {
+  const body = { query: { exists: { field: '_routing' } }, size: 1, _source: false, track_total_hits: false };
+  try {
+    const request = { method: 'POST', path: [name, '_search'], body, repeatable: true } as const;
+    return (await cluster.send<{ hits: { hits: unknown[] } }>(request)).hits.hits.length > 0;
+  } catch (error) {
+    const refusal = refusalOf(error);
+    if (refusal?.status === 403 || refusal?.type === 'index_closed_exception') return false;
+    throw error;
+  }
+}
+
+export interface Resolved {
+  readonly indices: readonly {
+    name: string;
+    aliases?: readonly string[];
+    attributes?: readonly string[];
+    data_stream?: string;
+  }[];
   readonly aliases: readonly { name: string; indices: readonly string[] }[];
   readonly data_streams: readonly { name: string }[];
 }
 
 export async function listCollections(cluster: Cluster): Promise<CollectionEntry[]> {
   const [{ indices, aliases, data_streams: streams }, stamps] = await Promise.all([
-    cluster.send<Resolved>({ method: 'GET', path: ['_resolve', 'index', '*,-.*'] }),
+    cluster.send<Resolved>({
+      method: 'GET',
+      path: ['_resolve', 'index', '*,-.*'],
+      params: { expand_wildcards: 'open,closed' },
+    }),
     cluster.send<Record<string, IndexState | undefined>>({
       method: 'GET',
       path: ['_mapping'],
-      params: { filter_path: '*.mappings._meta.kn.name', ignore_unavailable: true },
+      params: {
+        filter_path: '*.mappings._meta.kn.name,*.mappings._source.enabled',
+        expand_wildcards: 'open,closed',
+        ignore_unavailable: true,
+      },
     }),
   ]);
-  const entry = (name: string, index: string): CollectionEntry => ({
-    name: collectionName(name, stamps[index]?.mappings._meta?.kn),
-  });
+  const closed = new Set(indices.filter(({ attributes }) => attributes?.includes('closed')).map(({ name }) => name));
+  const entry = (name: string, index: string): CollectionEntry => {
+    const { _meta, _source } = stamps[index]?.mappings ?? {};
+    const unreadable = closed.has(index)
+      ? 'it is closed'
+      : _source?.enabled === false
+        ? 'it keeps no _source'
+        : undefined;
+    return { name: collectionName(name, _meta?.kn), ...(unreadable && { unreadable }) };
+  };
   return [
     ...indices.filter(({ name }) => loadedFor(name) === undefined).map(({ name }) => entry(name, name)),
     ...aliases.map(({ name, indices: [index = ''] }) =>

@@ -6,7 +6,7 @@ import { tableLayout } from './table-layout.js';
 
 export const isForeign = ({ detected }: CollectionSchema): boolean => detected?.writtenBy !== undefined;
 
-export function layoutOf(schema: CollectionSchema): Layout {
+export function layoutOf(schema: CollectionSchema, merges = false): Layout {
   if (schema.layout === 'document') return isForeign(schema) ? dataknobsLayout : documentLayout;
-  return isForeign(schema) ? foreignLayout(schema) : tableLayout(schema);
+  return isForeign(schema) ? foreignLayout(schema, merges) : tableLayout(schema);
 }

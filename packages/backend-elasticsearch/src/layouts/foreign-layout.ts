@@ -12,8 +12,14 @@ import { testMapped } from './foreign-tests.js';
 import { testId } from './keyword-tests.js';
 import type { Layout } from './layout.js';
 
-/** The native layout of an index that another tool made: `_id`, and whatever each `_source` holds. */
-export function foreignLayout(schema: CollectionSchema): Layout {
+/** What a document has outside its `_source`. */
+const isMeta = (name: string): boolean => name === '_id' || name === '_routing';
+
+/**
+ * The native layout of an index that another tool made: `_id`, any `_routing`, and whatever each `_source` holds.
+ * With `merges`, a row leaves the fields that it lacks as they are. Otherwise it replaces the whole document.
+ */
+export function foreignLayout(schema: CollectionSchema, merges: boolean): Layout {
   const keyed = schema.key.join() === '_id' && !schema.keyAssumed;
   const declared = schema.fields.some(({ name, inferred }) => !inferred && name !== '_id');
   let known: readonly Field[] = schema.fields;
@@ -21,7 +27,7 @@ export function foreignLayout(schema: CollectionSchema): Layout {
     idOf: keyed ? idOfKey : undefined,
     read(hits) {
       const batch = batchOfObjects(
-        hits.map(({ _id, _source }) => Object.assign(_source, { _id })),
+        hits.map(({ _id, _routing, _source }) => Object.assign(_source, { _id }, _routing && { _routing })),
         known,
       );
       // Documents that each have keys of their own would make this list grow without end.
@@ -32,9 +38,13 @@ export function foreignLayout(schema: CollectionSchema): Layout {
     },
     writer(fields) {
       const write = plainRowWriter(fields);
-      const at = fields.findIndex(({ name }) => name === '_id');
-      return at < 0 ? write : (row) => write(row.map((cell, position) => (position === at ? undefined : cell)));
+      const meta = fields.map(({ name }) => isMeta(name));
+      return meta.includes(true) ? (row) => write(row.map((cell, at) => (meta[at] ? undefined : cell))) : write;
     },
+    others: merges
+      ? ({ _source }, fields) =>
+          Object.fromEntries(Object.entries(_source).filter(([key]) => !isMeta(key) && !fieldNamed(fields, key)))
+      : undefined,
     test(test) {
       const { field: name, path } = test.ref;
       if (name === '_id') return path.length === 0 ? testId(test, idOfKey) : undefined;

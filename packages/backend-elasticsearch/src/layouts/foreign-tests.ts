@@ -1,6 +1,6 @@
 import type { Field, Value } from '@kn/data';
 import { isIndex, isNumeric, type Pushed, type Test, toDecimal } from '@kn/data/driver';
-import type { Mapping } from '../indexes/catalog.js';
+import type { Mapping } from '../indexes/definition.js';
 import { anyOf, BOUNDS, candidatesOf, exists, ignored, isUpper, not, type Query, range, terms, wider } from './dsl.js';
 import { KEYWORD_LENGTH, testKeyword } from './keyword-tests.js';
 import { mappingOfNative } from './table-mapping.js';

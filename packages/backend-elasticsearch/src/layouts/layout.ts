@@ -6,6 +6,7 @@ import type { Query } from './dsl.js';
 export interface Hit extends Revision {
   readonly _id: string;
   readonly _source: ValueObject;
+  readonly _routing?: string;
   readonly sort?: readonly unknown[];
 }
 
@@ -29,6 +30,8 @@ export interface Layout {
   read(hits: readonly Hit[]): Batch;
   /** Writes rows that have these fields as `_source`. */
   writer(fields: readonly Field[]): (row: Row) => string;
+  /** The members of a stored `_source` that rows with these fields know nothing of, and that a write keeps. */
+  others?(hit: Hit, fields: readonly Field[]): ValueObject;
   test(test: Test): Pushed<Query> | undefined;
   column(ref: Ref): Column | undefined;
 }

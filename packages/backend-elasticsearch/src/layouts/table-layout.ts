@@ -18,6 +18,7 @@ export function tableLayout(schema: CollectionSchema): Layout {
   const keys = storedKeys(fields);
   const names = fields.map(({ name }) => name);
   const codec = exactRows(fields.map((field, at) => ({ ...field, name: keys[at] as string })));
+  const known = new Set([...keys, codec.tagsKey]);
   const ownId = fields.findIndex((field) => isOwnId(field, schema));
 
   const searchable = ({ field: name, path }: Ref): Searchable | undefined => {
@@ -44,6 +45,7 @@ export function tableLayout(schema: CollectionSchema): Layout {
       const positions = positionsOf(given, names).map((position, at) => (at === ownId ? -1 : position));
       return (row) => codec.write(positions.map((position) => (position < 0 ? undefined : row[position])));
     },
+    others: ({ _source }) => Object.fromEntries(Object.entries(_source).filter(([key]) => !known.has(key))),
     test: (test) => searchable(test.ref)?.test(test),
     column: (ref) => searchable(ref)?.column,
   };

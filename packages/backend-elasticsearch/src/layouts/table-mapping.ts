@@ -1,5 +1,6 @@
 import type { Field, FieldType, Value, ValueObject } from '@kn/data';
-import { type CollectionSchema, exactRows, parseJson } from '@kn/data/driver';
+import { type CollectionSchema, exactRows, parseJson, stringifyJson } from '@kn/data/driver';
+import type { Mapping } from '../indexes/definition.js';
 import { KEYWORD_LENGTH } from './keyword-tests.js';
 
 const UNINDEXED = { type: 'object', enabled: false };
@@ -33,11 +34,10 @@ export function mappingOfNative(type: string): ValueObject {
   return type.startsWith('{') ? (parseJson(type) as ValueObject) : { type };
 }
 
-/** Whether a mapping stands without its index's settings, its other fields and its routing. */
-export function isPortable(type: string): boolean {
-  return !/"(?:\w*analyzer|normalizer|similarity|copy_to|path|script|\w*inference_id|relations|time_series_\w+)":/.test(
-    type,
-  );
+/** A mapping as a field's native type: its name where that says it all, else its JSON. */
+export function nativeOf(mapping: Mapping): NonNullable<Field['native']> {
+  const type = mapping.type && Object.keys(mapping).length === 1 ? mapping.type : stringifyJson(mapping as Value);
+  return { backend: 'elasticsearch', type };
 }
 
 const ESCAPED = /%[0-9A-F]{4}|^%$/;
@@ -69,17 +69,11 @@ export function isOwnId({ name, type, mixed }: Field, { key, keyAssumed }: Colle
   return name === '_id' && type === 'string' && !mixed && !keyAssumed && key.length === 1 && key[0] === name;
 }
 
-function mappingOf(field: Field): Value {
-  if (!field.native) return MAPPINGS[field.type](field);
-  const mapping = mappingOfNative(field.native.type);
-  // An object would otherwise inherit the root's strictness.
-  return mapping.properties || /^(?:object|nested)$/.test(String(mapping.type))
-    ? { ...mapping, dynamic: false }
-    : mapping;
-}
-
+/** The mappings that kn gives a table's fields where nobody has chosen others, by their keys in `_source`. */
 export function tableMapping(schema: CollectionSchema): ValueObject {
   const keys = storedKeys(schema.fields);
-  const mapped = schema.fields.flatMap((field, at) => (isOwnId(field, schema) ? [] : [[keys[at], mappingOf(field)]]));
+  const mapped = schema.fields.flatMap((field, at) =>
+    isOwnId(field, schema) ? [] : [[keys[at], MAPPINGS[field.type](field)]],
+  );
   return Object.fromEntries([...mapped, [exactRows(schema.fields).tagsKey, UNINDEXED]]);
 }

@@ -19,10 +19,14 @@ export async function lookUp(
   layout: Layout,
   { key: names }: CollectionSchema,
   keys: readonly Key[],
+  routings: readonly (string | undefined)[] = [],
 ): Promise<Hit[][]> {
   if (layout.idOf) {
     const ids = keys.map(layout.idOf);
-    const hits = new Map((await searcher.get(ids.filter((id) => !idProblem(id)))).map((hit) => [hit._id, [hit]]));
+    const addresses = ids.flatMap((_id, at) =>
+      idProblem(_id) ? [] : [{ _id, ...(routings[at] && { routing: routings[at] }) }],
+    );
+    const hits = new Map((await searcher.get(addresses)).map((hit) => [hit._id, [hit]]));
     return ids.map((id) => hits.get(id) ?? []);
   }
   const found = new Map(keys.map((key): [string, Hit[]] => [idOfKey(key), []]));

@@ -1,4 +1,4 @@
-import { DatabaseOperationError, type Value } from '@kn/data';
+import { DatabaseOperationError } from '@kn/data';
 import { type Answer, backOff, type Cluster, THROTTLED_ATTEMPTS } from '../cluster/cluster.js';
 import { errorOfFault, type Fault, refusalOf } from '../cluster/faults.js';
 import { allOf, NONE, type Query } from '../layouts/dsl.js';
@@ -14,6 +14,12 @@ export interface Found<Aggregations = unknown> {
 
 /** Searches an index as it is now, or as it was at one moment. */
 export type Search = <Aggregations>(body: object) => Promise<Answer<Found<Aggregations>>>;
+
+/** Where a document is. */
+export interface Address {
+  readonly _id: string;
+  readonly routing?: string;
+}
 
 export interface Moment {
   readonly id: string;
@@ -40,6 +46,8 @@ export class Searcher {
     readonly index: string,
     /** The most hits that one search may skip and return. */
     readonly window: number,
+    /** The index leaves vectors out of `_source` unless they are asked for, which older servers would not understand. */
+    private readonly hidesVectors: boolean,
   ) {}
 
   async #search<A>(path: string[], body: object, signal?: AbortSignal): Promise<Answer<Found<A>>> {
@@ -48,7 +56,7 @@ export class Searcher {
       method: 'POST',
       path: [...path, '_search'],
       params: { allow_partial_search_results: false },
-      body: { track_total_hits: false, ...body },
+      body: { track_total_hits: false, ...(this.hidesVectors && { _source: { exclude_vectors: false } }), ...body },
       repeatable: true,
       signal,
     });
@@ -104,13 +112,14 @@ export class Searcher {
   }
 
   /** The documents with these ids, including writes that no search sees yet. */
-  async get(ids: readonly string[], attempt = 1): Promise<Hit[]> {
+  async get(ids: readonly Address[], attempt = 1): Promise<Hit[]> {
     if (ids.length === 0) return [];
     const { cluster, index } = this;
     const { docs } = await cluster.send<{ docs: (Hit & { found?: boolean; error?: Fault })[] }>({
       method: 'POST',
       path: [index, '_mget'],
-      body: { ids: ids as Value },
+      params: this.hidesVectors ? { _source_exclude_vectors: false } : undefined,
+      body: { docs: ids },
       repeatable: true,
     });
     const fault = docs.find(({ error }) => error)?.error;

@@ -3,12 +3,14 @@ import {
   type Cell,
   type CollectionSchema,
   fieldNamed,
+  type Notes,
   RecordSurvey,
   readAhead,
   type ScanOptions,
 } from '@kn/data/driver';
 import { ALL } from '../layouts/dsl.js';
 import type { Hit } from '../layouts/layout.js';
+import { storedKeys } from '../layouts/table-mapping.js';
 import { pagesOf } from './pages.js';
 import type { Searcher } from './searcher.js';
 import type { Transcript } from './transcript.js';
@@ -63,7 +65,7 @@ export async function surveyIndex(
 ): Promise<CollectionSchema> {
   const survey = new RecordSurvey();
   for await (const hits of slicedHits(searcher, signal)) {
-    for (const { _source } of hits) survey.add(_source);
+    for (const { _source, _routing } of hits) survey.add(_routing ? Object.assign(_source, { _routing }) : _source);
     if (!transcript.whole) continue;
     const fields = survey.fields();
     const rowOf = ({ _id, _source }: Hit): Cell[] => {
@@ -79,4 +81,25 @@ export async function surveyIndex(
   });
   const unseen = schema.fields.filter(({ name }) => name !== '_id' && !fieldNamed(seen, name));
   return { ...schema, open: false, fields: [ID, ...seen, ...unseen] };
+}
+
+/** Adds to a table of kn's the fields that others have stored beside its own, and that its mapping ignores. */
+export async function surveyUnmapped(
+  searcher: Searcher,
+  schema: CollectionSchema,
+  notes: Notes,
+  signal?: AbortSignal,
+): Promise<CollectionSchema> {
+  const known = new Set(storedKeys(schema.fields));
+  const names = new Set<string>();
+  for await (const hits of slicedHits(searcher, signal)) {
+    for (const { _source } of hits) for (const name of Object.keys(_source)) if (!known.has(name)) names.add(name);
+  }
+  const fields = [...schema.fields];
+  for (const name of [...names].filter((name) => !/^@+kn$/.test(name))) {
+    const field: Field = { name, type: 'json', inferred: true };
+    if (storedKeys([...schema.fields, field]).join() === [...known, name].join()) fields.push(field);
+    else notes.warn(schema.name, `Another tool has stored a field "${name}", which kn cannot read beside its own.`);
+  }
+  return { ...schema, fields };
 }

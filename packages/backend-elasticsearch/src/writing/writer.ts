@@ -10,11 +10,16 @@ import {
   type Key,
   keyReader,
   misfit,
+  objectOfRow,
   perFields,
   pickRows,
   positionsOf,
   type Row,
   showValue,
+  stringifyJson,
+  toText,
+  valueAt,
+  valueOfCell,
   type WriteMode,
   type WriteResult,
 } from '@kn/data/driver';
@@ -23,11 +28,12 @@ import { isForeign } from '../layouts/choice.js';
 import type { Hit, Layout } from '../layouts/layout.js';
 import { idProblem } from '../reading/lookup.js';
 import { readHits } from '../reading/pages.js';
+import { gathered } from './gather.js';
 import { deletedCount, resultOf } from './results.js';
 
 /** What a writer needs of its index. */
 export interface Access {
-  lookUp(keys: readonly Key[]): Promise<Hit[][]>;
+  lookUp(keys: readonly Key[], routings?: readonly (string | undefined)[]): Promise<Hit[][]>;
   apply(operations: readonly Operation[]): Promise<Outcome[]>;
 }
 
@@ -43,9 +49,16 @@ async function afterLostRace(attempt: number, key: Key): Promise<void> {
   });
 }
 
+const named = (key: Key | undefined): key is Key => key !== undefined && key.length > 0 && !key.includes(null);
+
 /** Turns rows into bulk operations, and their outcomes into results. */
 export class Writer {
   readonly #sourceWriterFor: (fields: readonly Field[]) => (row: Row) => string;
+  /** The paths of the fields that are indexed but cannot be read, so that writing a document again would erase them. */
+  readonly #unstored: readonly string[];
+  /** Changes that run at the same time share their requests, and so one refresh. */
+  readonly #lookUpOne: (key: Key) => Promise<Hit[]>;
+  readonly #applyOne: (step: Operation | KnError) => Promise<Outcome>;
 
   constructor(
     private readonly access: Access,
@@ -53,6 +66,9 @@ export class Writer {
     private readonly schema: CollectionSchema,
   ) {
     this.#sourceWriterFor = perFields(layout.writer);
+    this.#unstored = JSON.parse(schema.detected?.unstored ?? '[]');
+    this.#lookUpOne = gathered((keys) => access.lookUp(keys));
+    this.#applyOne = gathered((steps) => this.#apply(steps));
   }
 
   /** A new row under an assumed key gets an id made from that key, so that two writers cannot both add it. */
@@ -64,7 +80,7 @@ export class Writer {
     return this.layout.idOf?.(key) ?? hashed();
   }
 
-  /** The fields of a table that a batch leaves as they are. Another tool's documents are replaced whole. */
+  /** The fields of a table that a batch leaves as they are. */
   #omitted(fields: readonly Field[]): Field[] {
     const { schema } = this;
     if (isForeign(schema) || fields === schema.fields) return [];
@@ -73,6 +89,33 @@ export class Writer {
       schema.fields.map(({ name }) => name),
     );
     return schema.fields.filter((_, at) => positions[at] === -1);
+  }
+
+  /** Whether a stored document may hold something that an upsert of these fields must keep. */
+  #keepsMore(fields: readonly Field[]): boolean {
+    const { schema } = this;
+    if (schema.detected?.routing) return true;
+    if (!this.layout.others) return false;
+    const lacks = ({ name }: Field): boolean => name !== '_id' && !fieldNamed(fields, name);
+    return schema.detected?.unmapped !== undefined || (isForeign(schema) && schema.fields.some(lacks));
+  }
+
+  #routingOf(fields: readonly Field[], row: Row): string | undefined {
+    const at = isForeign(this.schema) ? fields.findIndex(({ name }) => name === '_routing') : -1;
+    const value = at < 0 ? null : (valueOfCell(row[at]) ?? null);
+    return value === null ? undefined : toText(value);
+  }
+
+  #erases(fields: readonly Field[], row: Row, id: string): KnError | undefined {
+    const given = this.#unstored.length > 0 ? objectOfRow(fields, row) : {};
+    const field = this.#unstored.find(
+      (path) => (valueAt(given, [path]) ?? valueAt(given, path.split('.')) ?? null) === null,
+    );
+    if (field === undefined) return undefined;
+    return new FieldTypeError(
+      `Changing the document ${showValue(id)} would erase its field "${field}", which the index leaves out of _source. Give that field a value too.`,
+      { id, field },
+    );
   }
 
   /** Another tool's index takes a row's `_id`, else its `id`, and otherwise makes one up. */
@@ -96,8 +139,19 @@ export class Writer {
       old.fields,
       omitted.map(({ name }) => name),
     ).map((at) => old.rows[0]?.[at]);
-    const source = this.layout.writer([...fields, ...omitted])([...fields.map((_, at) => row[at]), ...kept]);
-    return { action: 'index', id: stored._id, source: () => source, revision: stored };
+    const others = stringifyJson(this.layout.others?.(stored, fields) ?? {});
+    const own = this.layout.writer([...fields, ...omitted])([...fields.map((_, at) => row[at]), ...kept]);
+    const source = others === '{}' ? own : `${own.slice(0, -1)}${own === '{}' ? '' : ','}${others.slice(1)}`;
+    const routing = this.#routingOf(fields, row) ?? stored._routing;
+    return (
+      this.#erases(fields, row, stored._id) ?? {
+        action: 'index',
+        id: stored._id,
+        routing,
+        source: () => source,
+        revision: stored,
+      }
+    );
   }
 
   #checked(
@@ -107,7 +161,8 @@ export class Writer {
     row: Row,
   ): Operation | KnError {
     const problem = id === undefined ? undefined : idProblem(id);
-    if (!problem) return { action, id, source: () => this.#sourceWriterFor(fields)(row) };
+    if (!problem)
+      return { action, id, routing: this.#routingOf(fields, row), source: () => this.#sourceWriterFor(fields)(row) };
     return new FieldTypeError(`The id ${showValue(id)} ${problem}. Use another key.`, {
       id,
       field: this.schema.key[0],
@@ -126,7 +181,8 @@ export class Writer {
 
   /** For rows that cannot be written blindly: those under an assumed key, and those with only some fields. */
   async #readAndWrite(batch: Batch, keys: readonly Key[], mode: WriteMode, attempt = 1): Promise<Outcome[]> {
-    const found = await this.access.lookUp(keys);
+    const routings = batch.rows.map((row) => this.#routingOf(batch.fields, row));
+    const found = await this.access.lookUp(keys, routings);
     const outcomes = await this.#apply(
       batch.rows.map((row, at) => {
         const stored = found[at]?.[0];
@@ -147,8 +203,14 @@ export class Writer {
     const { fields, rows } = batch;
     const names = this.#keyFields(fields, mode);
     const keys = rows.map(keyReader(fields, names));
-    const named = (key: Key | undefined): key is Key => key !== undefined && key.length > 0 && !key.includes(null);
-    const blind = names.length === 0 || (this.layout.idOf !== undefined && this.#omitted(fields).length === 0);
+    const merges = mode === 'upsert' && this.#keepsMore(fields);
+    const nameless = keys.findIndex((key) => !named(key));
+    if (merges && nameless >= 0 && names !== this.schema.key)
+      throw new FieldTypeError(`Cannot upsert into "${this.schema.name}": a row has no id. Give every row one.`, {
+        field: 'id',
+      });
+    const blind =
+      names.length === 0 || (this.layout.idOf !== undefined && !merges && this.#omitted(fields).length === 0);
     const applied = blind
       ? await this.#apply(
           rows.map((row, at) => {
@@ -168,24 +230,24 @@ export class Writer {
 
   async delete(keys: readonly Key[]): Promise<number> {
     const { idOf } = this.layout;
-    const ids = idOf
-      ? keys.map((key) => (idProblem(idOf(key)) ? [] : [idOf(key)]))
-      : (await this.access.lookUp(keys)).map((hits) => hits.map(({ _id }) => _id));
-    return deletedCount(await this.access.apply(ids.flat().map((id) => ({ action: 'delete', id }))));
+    const found = idOf
+      ? keys.flatMap((key) => (idProblem(idOf(key)) ? [] : [{ id: idOf(key) }]))
+      : (await this.access.lookUp(keys)).flat().map((hit) => ({ id: hit._id, routing: hit._routing }));
+    return deletedCount(await this.access.apply(found.map((address) => ({ action: 'delete', ...address }))));
   }
 
   async modify(key: Key, change: Change): Promise<void> {
     for (let attempt = 1; ; attempt++) {
-      const stored = (await this.access.lookUp([key]))[0]?.[0];
+      const stored = (await this.#lookUpOne(key))[0];
       const next = change(stored && readHits(this.layout, [stored]));
       if (next === 'keep' || (next === 'delete' && !stored)) return;
-      const [outcome] = await this.#apply([
+      const outcome = await this.#applyOne(
         next === 'delete'
-          ? { action: 'delete', id: stored?._id, revision: stored }
+          ? { action: 'delete', id: stored?._id, routing: stored?._routing, revision: stored }
           : this.#put(next.fields, next.rows[0] as Row, key, stored),
-      ]);
-      if (outcome?.kind === 'refused') throw outcome.error;
-      if (outcome?.kind === 'done') return;
+      );
+      if (outcome.kind === 'refused') throw outcome.error;
+      if (outcome.kind === 'done') return;
       await afterLostRace(attempt, key);
     }
   }
