@@ -62,6 +62,7 @@ export interface StoreDriver {
   /**
    * What new collections would become here, with this store's types and bounds. A type with no match becomes
    * `string`. Throws if a name would be cut, or two merged. It writes nothing. Without it, all stays as it is.
+   * Of a schema's `extraDetails`, it gives back in a new list those that the store will build.
    */
   adapt?(schemas: readonly CollectionSchema[], notes: Notes): Awaitable<CollectionSchema[]>;
   /** Text that is equal for one collection however it was addressed, so that a move onto itself is caught. */

@@ -183,6 +183,7 @@ export class Attempt {
     if (settings.cursor !== undefined && !target.driver.changeState) {
       notebook.say(`${target.driver.location} cannot keep a cursor, so every run reads all records.`);
     }
+    if (settings.dryRun && settings.verify) notebook.say('A dry run writes nothing, so nothing is verified.');
     const { namings, unreadable } = await namingsOf(this.#source, target, notebook);
     this.tally.unreadable = unreadable;
     const source = `${placeOf(this.#source.endpoint.driver)}${this.#source.endpoint.collection === undefined ? '' : `#${namings[0]?.from}`}`;

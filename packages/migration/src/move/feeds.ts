@@ -14,6 +14,7 @@ import { warnOfUnseenFields } from '../source/unseen-fields.js';
 import type { Move } from './context.js';
 import { holdsRows, type Route } from './plan.js';
 import { type Naming, storedIn } from './routes.js';
+import { readAlike } from './same-declaration.js';
 import type { Tally } from './tally.js';
 
 async function isEmpty(feed: Feed): Promise<boolean> {
@@ -96,7 +97,8 @@ export class Feeds {
           : (batch, position, error) => this.#tally.reject(source, [{ batch, position, error }]),
     });
     if (cursor) this.#cursors.set(feed, cursor);
-    return { feed, name: to, stored };
+    const alike = stored && target.driver.survey && readAlike(stored, feed.schema, settings.mode === 'replace');
+    return { feed, name: to, stored: alike || stored };
   }
 
   async routes(namings: readonly Naming[], journal: Journal): Promise<Route[]> {

@@ -165,7 +165,9 @@ function noteLosses(wanted: Wanted, got: CollectionSchema, { target, settings, n
   const expected = target.relational && asked;
   const tell: Tell = (what, loss) => notebook[expected || loss.data ? 'notCarried' : 'list'](route.name, what, loss);
   const staying = route.stored && (!asked || target.relational) ? extrasIn(route.stored) : [];
-  for (const extra of lacking(extrasIn(source), [...staying, ...extrasIn(got)])) tell(extra.what, extra);
+  // An `adapt` that hands the list back untouched has not looked at it.
+  const built = asked && got.extraDetails === asked.extraDetails ? [] : extrasIn(got);
+  for (const extra of lacking(extrasIn(source), [...staying, ...built])) tell(extra.what, extra);
   const nameOf = (field: string): string => renamed(settings, field);
   tellLostInShaping(source, shaped, nameOf, tell);
   if (target.relational) tellLostKey(source, source.key.map(nameOf), asked ? got : (route.stored ?? got), tell);

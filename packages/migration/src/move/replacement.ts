@@ -19,7 +19,7 @@ function fitTest(field: Field, column: Field): Fits | undefined {
   return (cell) => {
     // `007` is more than the number 7, and text that happens to be base64 is no bytes.
     if (typeof cell === 'string' && NUMBERS.includes(column.type) && /^(?:\+|-?0\d)/.test(cell)) return false;
-    if (typeof cell === 'string' && column.type === 'binary' && !field.inferred) return false;
+    if (typeof cell === 'string' && column.type === 'binary' && (!field.inferred || field.native)) return false;
     try {
       const value = convert ? convert(cell) : cell;
       return !labels || labels.has(value as string);
