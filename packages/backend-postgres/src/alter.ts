@@ -16,31 +16,24 @@ import {
   quoteName,
   renameColumns,
   type SqlDialect,
+  stagingName,
   warnOfTriggers,
 } from '@kn/sql';
 import type { PostgresSession } from './connection/session.js';
 import { PATIENT } from './connection/snapshot.js';
 import { CopySink } from './load/copy-sink.js';
+import { foreignKeysOf, type KeyEnd } from './load/foreign-keys.js';
+import { advanceSequences } from './load/numbering.js';
+import { enabledTriggers, ON_DELETE, ON_INSERT, ON_TRUNCATE, ON_UPDATE } from './load/triggers.js';
 import { describeRelation, findRelation } from './schema/catalog.js';
 import { defaultSql } from './schema/defaults.js';
-import { advanceNumbering } from './schema/new-tables.js';
 import { BACKEND } from './schema/types.js';
-
-const STAGE = 'pg_temp.kn_changes';
 
 /** Where a row of a table without a key lies. It stays there while the table is locked. */
 const POSITION: readonly Field[] = [
   { name: 'tableoid', type: 'string', native: { backend: BACKEND, type: 'oid' } },
   { name: 'ctid', type: 'string', native: { backend: BACKEND, type: 'tid' } },
 ];
-
-/** The user's enabled triggers on a table and its partitions, parents first. */
-const TRIGGERS = `
-  SELECT tgname AS name, format('ALTER TABLE %s DISABLE TRIGGER %I', tgrelid::regclass, tgname) AS disable,
-    format('ALTER TABLE %s ENABLE %s TRIGGER %I', tgrelid::regclass,
-      CASE tgenabled WHEN 'A' THEN 'ALWAYS' WHEN 'R' THEN 'REPLICA' END, tgname) AS enable
-  FROM pg_trigger WHERE NOT tgisinternal AND tgenabled <> 'D'
-    AND (tgrelid = $1::regclass OR tgrelid IN (SELECT relid FROM pg_partition_tree($1::regclass))) ORDER BY oid`;
 
 /** What `DROP COLUMN` takes with it without saying so. */
 const BOUND_TO_COLUMN = `
@@ -56,6 +49,8 @@ interface Held {
   readonly table: string;
   readonly schema: CollectionSchema;
   readonly address: readonly Field[];
+  /** The table that holds the changes, which is dropped before the transaction ends. */
+  readonly scratch: string;
 }
 
 /** Where a column's new values go. A retyped one gets them from a spare column, since `USING` takes no join. */
@@ -75,19 +70,42 @@ function finishing(column: ColumnChange, change: TableChange): string[] {
   return fallback ? [...parts, `${alter} SET DEFAULT ${fallback}`] : parts;
 }
 
-async function stageRows({ session, dialect, table, address }: Held, change: TableChange): Promise<ChangeStage> {
+async function stageRows(
+  { session, dialect, table, address, scratch }: Held,
+  change: TableChange,
+): Promise<ChangeStage> {
   const stage = new ChangeStage(change, address);
   const sources = [`''::text`, ...stage.address, ...stage.columns.map((column) => `t.${receiver(column, change)}`)];
   const columns = stage.fields.map(({ name }, index) => `${sources[index]} AS ${quoteName(name)}`);
-  await session.query(`CREATE TEMP TABLE ${STAGE} AS SELECT ${columns.join(', ')} FROM ${table} t WITH NO DATA`);
-  const schema: CollectionSchema = { name: STAGE, layout: 'native', fields: stage.fields, key: [] };
-  await stage.fill(new CopySink(session, { ...dialect, table: () => STAGE }, schema, 'insert'));
-  await session.query(`ANALYZE ${STAGE}`);
+  await session.query(
+    `CREATE ${scratch.startsWith('pg_temp.') ? 'TEMP' : 'UNLOGGED'} TABLE ${scratch} AS SELECT ${columns.join(', ')} FROM ${table} t WITH NO DATA`,
+  );
+  const schema: CollectionSchema = { name: scratch, layout: 'native', fields: stage.fields, key: [] };
+  await stage.fill(new CopySink(session, { ...dialect, table: () => scratch }, schema, 'insert'));
+  await session.query(`ANALYZE ${scratch}`);
   return stage;
 }
 
+/** Dropping a record must not delete or change the rows that refer to it. A key with no such action refuses by itself. */
+async function refuseCascades({ session, table, schema, scratch }: Held, stage: ChangeStage): Promise<void> {
+  const [[oid]] = (await session.query('SELECT $1::regclass::oid', [table])).rows as [[string]];
+  for (const { name, child, parent, onDelete } of await foreignKeysOf(session, [table])) {
+    if (parent.oid !== oid || onDelete === 'a' || onDelete === 'r') continue;
+    const columns = (alias: string, end: KeyEnd): string =>
+      end.columns.map((column) => `${alias}.${quoteName(column.name)}`).join(', ');
+    const dropped = `FROM ${table} t JOIN ${scratch} s ON ${stage.match} AND ${stage.is('delete')}`;
+    const stays =
+      child.oid === oid ? ` AND NOT EXISTS (SELECT ${dropped} WHERE (t.tableoid, t.ctid) = (c.tableoid, c.ctid))` : '';
+    const referring = `SELECT FROM ${child.rows} c WHERE (${columns('c', child)}) IN (SELECT ${columns('t', parent)} ${dropped})${stays} LIMIT 1`;
+    if ((await session.query(referring)).rows.length === 0) continue;
+    throw new MigrationError(
+      `Dropping records of "${schema.name}" would also change rows of ${child.name}, through foreign key "${name}". Delete or change those rows first.`,
+    );
+  }
+}
+
 async function changeRows(held: Held, change: TableChange): Promise<void> {
-  const { session, dialect, table, schema } = held;
+  const { session, dialect, table, schema, scratch } = held;
   const alter = async (parts: readonly string[]): Promise<unknown> =>
     parts.length > 0 && session.query(`ALTER TABLE ${table} ${parts.join(', ')}`);
   const having = (...kinds: ColumnChange['values'][]): ColumnChange[] =>
@@ -110,23 +128,28 @@ async function changeRows(held: Held, change: TableChange): Promise<void> {
   const assignments = having('new', 'retyped', 'rewritten').map(
     (column) => `${receiver(column, change)} = s.${quoteName(column.field.name)}`,
   );
-  await perform('delete', `DELETE FROM ${table} t USING ${STAGE} s WHERE ${stage.match} AND`);
+  if (stage.counts.delete > 0) await refuseCascades(held, stage);
+  await perform('delete', `DELETE FROM ${table} t USING ${scratch} s WHERE ${stage.match} AND`);
   if (assignments.length > 0)
-    await perform('update', `UPDATE ${table} t SET ${assignments.join(', ')} FROM ${STAGE} s WHERE ${stage.match} AND`);
+    await perform(
+      'update',
+      `UPDATE ${table} t SET ${assignments.join(', ')} FROM ${scratch} s WHERE ${stage.match} AND`,
+    );
   // A table with checks still to come cannot be altered.
   await session.query('SET CONSTRAINTS ALL IMMEDIATE');
   await alter(change.columns.flatMap((column) => finishing(column, change)));
   await alter(having('retyped').map((column) => `DROP ${receiver(column, change)}`));
   const fields = stage.columns.map(({ field }) => field);
   const values = fields.map(({ name }) => `s.${quoteName(name)}`).join(', ');
-  await perform('insert', `${insertInto(dialect, table, fields)} SELECT ${values} FROM ${STAGE} s WHERE`);
-  await session.query(`DROP TABLE ${STAGE}`);
+  await perform('insert', `${insertInto(dialect, table, fields)} SELECT ${values} FROM ${scratch} s WHERE`);
+  await session.query(`DROP TABLE ${scratch}`);
 }
 
 async function applyChange(held: Held, change: TableChange, notes: Notes): Promise<void> {
   const { session, table, schema } = held;
-  const triggers = await session.objects<{ name: string; disable: string; enable: string }>(TRIGGERS, table);
-  for (const { disable } of triggers) await session.query(disable);
+  const suspended = await enabledTriggers(session, table, ON_INSERT | ON_UPDATE | ON_DELETE | ON_TRUNCATE);
+  const triggers = suspended.filter(({ kind }) => kind === 'trigger');
+  for (const { off } of triggers) await session.query(off);
   // A generated column comes after those that it is computed from, and must go before them.
   for (const name of droppedColumns(schema, change).reverse()) {
     for (const { what } of await session.objects<{ what: string }>(BOUND_TO_COLUMN, table, name))
@@ -135,7 +158,7 @@ async function applyChange(held: Held, change: TableChange, notes: Notes): Promi
   }
   for (const statement of renameColumns(table, change.columns)) await session.query(statement);
   await changeRows(held, change);
-  for (const { enable } of triggers) await session.query(enable);
+  for (const { on } of triggers) await session.query(on);
   warnOfTriggers(
     notes,
     schema.name,
@@ -161,9 +184,13 @@ export async function holdTable(
     schema,
     address,
     async apply(change) {
-      await applyChange({ session, dialect, table, schema, address }, change, notes);
+      const [[temporary]] = (await session.query("SELECT has_database_privilege(current_database(), 'TEMP')")).rows as [
+        [string],
+      ];
+      const scratch = temporary === 't' ? 'pg_temp.kn_changes' : qualify({ ...relation, table: stagingName(name) });
+      await applyChange({ session, dialect, table, schema, address, scratch }, change, notes);
       const written = change.columns.filter(({ values }) => change.inserts || values !== 'kept');
-      await advanceNumbering(session, { ...schema, fields: written.map(({ field }) => field) }, relation, false);
+      await advanceSequences(session, table, { name: schema.name, fields: written.map(({ field }) => field) }, notes);
       return true;
     },
   };

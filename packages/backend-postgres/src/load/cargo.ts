@@ -3,6 +3,7 @@ import { COPY_TEXT, type CollectionSchema, type EncodedBatch, fieldNamed, perFie
 import { MARKED_ROWS } from '@kn/data/internal';
 import { BinaryEncoder } from '../values/binary-encoder.js';
 import { BINARY_HEADER, BINARY_TRAILER, COPY_BINARY, hasBinaryForm } from '../values/binary-rows.js';
+import { takesTextOf } from '../values/own-forms.js';
 
 /** What is sent in one COPY. */
 export interface Cargo {
@@ -23,9 +24,12 @@ export function packerFor(schema: CollectionSchema): (batch: EncodedBatch) => Ca
   const fitOf = perFields((fields) => {
     const columns = fields.map(({ name }) => fieldNamed(schema.fields, name));
     // Arrays and JSON are both `json` to kn, but their text differs.
-    const readsAlike = ({ type, native: from }: Field, at: number): boolean => {
-      const to = columns[at]?.native;
-      return columns[at]?.type === type && ((!from?.element && !to?.element) || from?.type === to?.type);
+    const readsAlike = (field: Field, at: number): boolean => {
+      const { type, native: from } = field;
+      const column = columns[at];
+      if (column?.type !== type || !takesTextOf(field, column)) return false;
+      const to = column.native;
+      return (!from?.element && !to?.element) || from?.type === to?.type;
     };
     const alike = schema.layout === 'native' && fields.every(readsAlike);
     const same = alike && fields.every(({ native }, at) => native?.type === columns[at]?.native?.type);

@@ -3,6 +3,7 @@ import type pg from 'pg';
 import { copyIn } from '../connection/copy-in.js';
 import { translateError } from '../connection/errors.js';
 import type { PostgresSession } from '../connection/session.js';
+import { asRowFault } from './statement-sink.js';
 
 const ignore = (): void => undefined;
 
@@ -43,7 +44,7 @@ export class Convoy {
       this.#last = undefined;
       // The transaction has failed, so the server refuses the follower too.
       await flight.follower?.catch(ignore);
-      throw translateError(error, this.#session.location);
+      throw asRowFault(translateError(error, this.#session.location));
     }
   }
 

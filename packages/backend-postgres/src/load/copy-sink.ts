@@ -30,8 +30,12 @@ import {
 import type { PostgresSession } from '../connection/session.js';
 import { type Cargo, encodingsFor, packerFor } from './cargo.js';
 import { Convoy } from './convoy.js';
+import { StatementSink } from './statement-sink.js';
 
-const BUFFER = 'pg_temp.kn_buffer';
+/** Emptying the temporary table takes a new file each time, which a small batch does not repay. */
+const BUFFERED_ROWS = 200;
+
+let bufferCount = 0;
 
 interface Pipe {
   /** The statements that take one batch, all or nothing. */
@@ -57,7 +61,10 @@ async function allOrNone(count: number, sent: Promise<number | undefined>): Prom
   }
 }
 
-/** Loads one table with COPY. To upsert or skip, each batch passes through a temporary table. */
+/**
+ * Loads one table with COPY. To upsert or skip, each batch passes through a temporary table, which lasts for one
+ * transaction, since behind a pooler the next may have another connection.
+ */
 export class CopySink implements Sink {
   readonly encodings: readonly string[];
   /** The server takes about as long to set up a COPY as to read a thousand rows. */
@@ -69,6 +76,9 @@ export class CopySink implements Sink {
   readonly #pack: (batch: EncodedBatch) => Cargo | undefined;
   readonly #convoy: Convoy;
   readonly #overlaps: boolean;
+  readonly #buffer: string = `pg_temp.kn_buffer_${++bufferCount}`;
+  /** Takes the upserts that are too small for the buffer, or that hold a row at fault. */
+  readonly #statements: StatementSink | undefined;
   #pipe: Pipe | undefined;
 
   constructor(
@@ -86,20 +96,20 @@ export class CopySink implements Sink {
     this.#dialect = dialect;
     this.#schema = schema;
     this.#mode = mode;
+    this.#statements = mode === 'insert' ? undefined : new StatementSink(session, dialect, schema, mode);
   }
 
-  async #open(fields: readonly Field[]): Promise<Pipe> {
+  #open(fields: readonly Field[]): Pipe {
     const { columns, encode } = rowWriter(this.#dialect, this.#schema, fields);
     const table = this.#dialect.table(this.#schema);
     const names = nameList(columns.map(({ name }) => name));
     const mayEscape = columns.map(({ type }) => type === 'string' || type === 'json' || type === 'binary');
     let [copy, after] = [`COPY ${table} (${names}) FROM STDIN`, ''];
     if (this.#mode !== 'insert') {
-      await this.#session.query(
-        `DROP TABLE IF EXISTS ${BUFFER}; CREATE TEMP TABLE ${BUFFER} AS SELECT ${names} FROM ${table} WITH NO DATA`,
-      );
-      const merge = `${insertInto(this.#dialect, table, columns)} SELECT * FROM ${BUFFER}${conflictClause(this.#schema, columns, this.#mode)}`;
-      [copy, after] = [`COPY ${BUFFER} FROM STDIN`, `; ${merge}; TRUNCATE ${BUFFER}`];
+      const buffer = this.#buffer;
+      const create = `CREATE TEMP TABLE IF NOT EXISTS ${buffer} ON COMMIT DROP AS SELECT ${names} FROM ${table} WITH NO DATA`;
+      const merge = `${insertInto(this.#dialect, table, columns)} SELECT * FROM ${buffer}${conflictClause(this.#schema, columns, this.#mode)}`;
+      [copy, after] = [`${create}; COPY ${buffer} FROM STDIN`, `; ${merge}; TRUNCATE ${buffer}`];
     }
     this.#pipe = {
       sql: copy + after,
@@ -129,7 +139,8 @@ export class CopySink implements Sink {
   }
 
   async write(batch: Batch): Promise<WriteResult> {
-    const { sql, line } = this.#pipe ?? (await this.#open(batch.fields));
+    if (this.#statements && batch.rows.length < BUFFERED_ROWS) return this.#statements.write(batch);
+    const { sql, line } = this.#pipe ?? this.#open(batch.fields);
     const rejected: Rejection[] = [];
     let { items, positions } = encodeRows(batch.rows, line, rejected);
     const copy = (lines: readonly string[]): Promise<number> => this.#convoy.send(sql, [Buffer.from(lines.join(''))]);
@@ -137,7 +148,8 @@ export class CopySink implements Sink {
       return resultOf(batch.rows.length, await copy(items), rejected);
     } catch (error) {
       if (!isRowFault(error)) throw error;
-      if (error instanceof DuplicateRecordError && this.#mode === 'insert' && this.#schema.key.length > 0) {
+      if (this.#statements) return this.#statements.write(batch);
+      if (error instanceof DuplicateRecordError && this.#schema.key.length > 0) {
         const taken = await this.#rejectTaken(batch, positions, rejected);
         items = items.filter((_, index) => !taken.has(index));
         positions = positions.filter((_, index) => !taken.has(index));
@@ -148,13 +160,13 @@ export class CopySink implements Sink {
   }
 
   async finish(): Promise<void> {
-    if (this.#pipe && this.#mode !== 'insert') await this.#session.query(`DROP TABLE ${BUFFER}`);
+    if (this.#pipe && this.#mode !== 'insert') await this.#session.query(`DROP TABLE IF EXISTS ${this.#buffer}`);
   }
 
   async writeEncoded(batch: EncodedBatch): Promise<WriteResult | undefined> {
-    const cargo = this.#pack(batch);
+    const cargo = this.#statements && batch.count < BUFFERED_ROWS ? undefined : this.#pack(batch);
     if (!cargo) return undefined;
-    const { sql, binarySql } = this.#pipe ?? (await this.#open(batch.fields));
+    const { sql, binarySql } = this.#pipe ?? this.#open(batch.fields);
     return allOrNone(batch.count, this.#convoy.send(cargo.binary ? binarySql : sql, cargo.data, this.#overlaps));
   }
 

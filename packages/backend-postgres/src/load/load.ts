@@ -1,119 +1,98 @@
-import { DuplicateRecordError } from '@kn/data';
-import {
-  type CollectionSchema,
-  type Load,
-  type LoadRequest,
-  messageOf,
-  type RowEditor,
-  type Sink,
-  type StateChange,
-} from '@kn/data/driver';
-import {
-  circularKeys,
-  type LoadContext,
-  type Names,
-  nameList,
-  type Place,
-  qualify,
-  quoteName,
-  stagingName,
-  unsuitableKey,
-} from '@kn/sql';
+import type { Load, LoadRequest, RowEditor, Sink, StateChange } from '@kn/data/driver';
+import { circularKeys, type LoadContext, type Names, qualify } from '@kn/sql';
 import type { PostgresSession, PostgresTransaction } from '../connection/session.js';
 import { PATIENT } from '../connection/snapshot.js';
-import { addKey, advanceNumbering, createTable } from '../schema/new-tables.js';
-import { attempt } from './attempt.js';
+import { addKey, createTable } from '../schema/new-tables.js';
+import { planLoad } from './check-load.js';
 import { deferKey } from './constraints.js';
-import { CopySink } from './copy-sink.js';
-import { publish } from './publish.js';
+import { dropIndex } from './key-lookup.js';
+import { advanceSequences } from './numbering.js';
+import { nameTaken, publish } from './publish.js';
+import type { ReplacePlan } from './replace/plan.js';
+import { screensFor, stageReplacement } from './replace/staging.js';
 import { rowEditor } from './row-editor.js';
+import { checkAssumedKey, lookupIndexOf, stagingOf, stagingSink, storedSink, type Writer } from './sinks.js';
 import { changeState } from './state.js';
+import { CrashMarker, publishesNewTables } from './unpublished.js';
 
-/** A move's writes, in one transaction from checkpoint to checkpoint. New tables fill under another name. */
+/** A move's writes, in one transaction from checkpoint to checkpoint. New and replaced tables fill under another name. */
 export class PostgresLoad implements Load {
   readonly atomic = true;
   readonly editor: RowEditor;
   checkpoint: (() => Promise<void>) | undefined;
   readonly #transaction: PostgresTransaction;
-  readonly #session: PostgresSession;
+  readonly #writer: Writer;
   readonly #context: LoadContext;
-  readonly #names: Names;
-  /** The connection is not one that the application may be using too. */
-  readonly #exclusive: boolean;
+  readonly #plan: ReplacePlan;
+  readonly #marker: CrashMarker | undefined;
   /** What was changed of stored tables for the length of the load, to put back before the commit. */
   readonly #restore: (() => Promise<unknown>)[] = [];
   /** Held until just before a commit, since it takes a lock that other moves' checkpoints wait for. */
   #change: StateChange | undefined;
 
-  private constructor(transaction: PostgresTransaction, names: Names, context: LoadContext, exclusive: boolean) {
-    this.#exclusive = exclusive;
+  private constructor(transaction: PostgresTransaction, writer: Writer, context: LoadContext, plan: ReplacePlan) {
+    const { session, names, runId } = writer;
     this.#transaction = transaction;
-    this.#session = transaction.session;
-    this.#names = names;
+    this.#writer = writer;
     this.#context = context;
-    this.editor = rowEditor(transaction.session, names, context.dialect);
+    this.#plan = plan;
+    this.#marker = runId === undefined ? undefined : new CrashMarker(session, names.home, runId);
+    this.editor = rowEditor(writer);
   }
 
   static async begin(outer: PostgresSession, names: Names, context: LoadContext): Promise<Load> {
-    const load = new PostgresLoad(await outer.begin(), names, context, !outer.clients.single);
-    const session = load.#session;
+    const { dialect, requests, notes, run } = context;
+    // Whatever the database's default, a statement that has waited for a lock must see what its holder committed.
+    const transaction = await outer.begin('ISOLATION LEVEL READ COMMITTED');
+    const { session } = transaction;
     try {
       await session.query(PATIENT);
-      const circular = circularKeys(
-        context.requests.filter(({ action }) => action === 'extend').map(({ schema }) => schema),
-      );
+      const writer = { session, names, dialect, notes, runId: run?.id, exclusive: !outer.clients.single };
+      const load = new PostgresLoad(transaction, writer, context, await planLoad(session, names, requests, notes));
+      if (requests.some(({ resumeAt }) => resumeAt !== undefined)) await load.#marker?.check();
+      const circular = circularKeys(requests.filter(({ action }) => action === 'extend').map(({ schema }) => schema));
       for (const [schema, { name }] of circular) {
-        const restore = await deferKey(session, context.dialect.table(schema), name as string);
+        const restore = await deferKey(session, dialect.table(schema), name as string);
         if (restore) load.#restore.push(restore);
       }
       // Rows that refer to each other can only be checked once all are in, so they go in one transaction.
-      if (circular.length > 0 || load.#transaction.nested || !context.run) return load;
+      if (circular.length > 0 || transaction.nested || !run) return load;
       load.checkpoint = async (): Promise<void> => {
         await load.#flushState();
         await session.query(`COMMIT AND CHAIN; ${PATIENT}`);
       };
       return load;
     } catch (error) {
-      await load.abort();
+      await transaction.rollback().catch(() => undefined);
       throw error;
     }
   }
 
-  readonly #stagingOf = (schema: CollectionSchema): Place => ({
-    namespace: this.#names.placeOf(schema).namespace,
-    table: stagingName(schema.name, this.#context.run?.id),
-  });
-
-  /** `ON CONFLICT` needs a unique index, so a key that the table lacks gets one for the length of the load. */
-  async #constrain(schema: CollectionSchema): Promise<void> {
-    const index = this.#stagingOf(schema);
-    const table = this.#context.dialect.table(schema);
-    try {
-      await this.#session.query(
-        `CREATE UNIQUE INDEX IF NOT EXISTS ${quoteName(index.table)} ON ${table} (${nameList(schema.key)})`,
-      );
-    } catch (error) {
-      throw error instanceof DuplicateRecordError ? unsuitableKey(schema, error) : error;
-    }
-    this.#restore.push(() => this.#session.query(`DROP INDEX ${qualify(index)}`));
+  async #stageNew({ schema, distinct, resumeAt }: LoadRequest, unlogged: boolean): Promise<void> {
+    const { session, dialect } = this.#writer;
+    const { rows } = await session.query('SELECT WHERE to_regclass($1) IS NOT NULL', [dialect.table(schema)]);
+    if (rows.length > 0) throw nameTaken(this.#writer, schema);
+    if (resumeAt !== undefined) return;
+    const staging = stagingOf(this.#writer, schema);
+    await createTable(session, schema, staging);
+    if (unlogged) await session.query(`ALTER TABLE ${qualify(staging)} SET UNLOGGED`);
+    if (!distinct) await addKey(session, schema, staging);
   }
 
-  async open({ schema, action, mode, distinct, resumeAt }: LoadRequest): Promise<Sink> {
-    const { dialect } = this.#context;
-    const session = this.#session;
+  async open(request: LoadRequest): Promise<Sink> {
+    const writer = this.#writer;
+    const { schema, action } = request;
     if (action === 'extend') {
-      if (schema.keyAssumed) await this.#constrain(schema);
-      return new CopySink(session, dialect, schema, mode, { overlaps: this.#exclusive });
+      if (schema.keyAssumed) await checkAssumedKey(writer, schema);
+      return storedSink(writer, request);
     }
-    const staging = this.#stagingOf(schema);
-    if (resumeAt === undefined) {
-      await createTable(session, schema, staging);
-      if (!distinct) await addKey(session, schema, staging);
-    }
-    return new CopySink(session, dialect, { ...schema, ...this.#names.nameOf(staging) }, distinct ? 'insert' : mode, {
-      overlaps: this.#exclusive,
-      isNew: true,
-    });
+    const staging = stagingOf(writer, schema);
+    const unlogged = await publishesNewTables(writer.session, staging.namespace);
+    if (unlogged) await this.#marker?.set();
+    const replacement = this.#plan.tables.get(schema.name);
+    if (replacement) await stageReplacement(writer.session, replacement, request, staging, unlogged);
+    else await this.#stageNew(request, unlogged);
+    return stagingSink(writer, request, replacement && screensFor(replacement, this.#plan));
   }
 
   record(change: StateChange): void {
@@ -121,28 +100,22 @@ export class PostgresLoad implements Load {
   }
 
   async #flushState(): Promise<void> {
-    const { dialect, run } = this.#context;
-    if (run && this.#change) await changeState(this.#session, dialect, this.#names.home, run.stateName, this.#change);
+    const { session, dialect, names } = this.#writer;
+    const { run } = this.#context;
+    if (run && this.#change) await changeState(session, dialect, names.home, run.stateName, this.#change);
     this.#change = undefined;
   }
 
   async commit(): Promise<void> {
-    const { requests, notes } = this.#context;
-    const session = this.#session;
+    const writer = this.#writer;
+    const { session, dialect, notes } = writer;
+    const { requests } = this.#context;
     for (const restore of this.#restore) await restore();
-    await publish(
-      session,
-      this.#names,
-      requests.filter(({ action }) => action !== 'extend'),
-      this.#stagingOf,
-      notes,
-    );
+    await publish(writer, requests, this.#plan);
+    await this.#marker?.remove();
     for (const { schema } of requests.filter(({ action }) => action === 'extend')) {
-      const refusal = await attempt(session, (inner) =>
-        advanceNumbering(inner, schema, this.#names.placeOf(schema), false),
-      );
-      if (refusal)
-        notes.warn(schema.name, `Its sequence could not be moved past the new rows: ${messageOf(refusal.cause)}.`);
+      await advanceSequences(session, dialect.table(schema), schema, notes);
+      if (schema.keyAssumed) await dropIndex(session, lookupIndexOf(writer, schema), schema.name);
     }
     await this.#flushState();
     await this.#transaction.commit();

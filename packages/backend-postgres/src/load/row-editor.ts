@@ -8,11 +8,14 @@ import {
   type Referrer,
   type RemovalRules,
   removeRows,
+  rowSource,
   SqlCollection,
   type SqlDialect,
   stagingPrefix,
 } from '@kn/sql';
 import type { PostgresSession } from '../connection/session.js';
+import { takeLocks } from './locks.js';
+import { storedSink, type Writer } from './sinks.js';
 
 const columnNames = (table: string, numbers: string): string => `
   (SELECT json_agg(a.attname ORDER BY u.position) FROM unnest(${numbers}) WITH ORDINALITY u(number, position)
@@ -83,13 +86,19 @@ function removalRules(session: PostgresSession, names: Names, dialect: SqlDialec
   };
 }
 
-/** `session` is the load's transaction. */
-export function rowEditor(session: PostgresSession, names: Names, dialect: SqlDialect): RowEditor {
+export function rowEditor(writer: Writer): RowEditor {
+  const { session, names, dialect } = writer;
   return {
-    collection: (schema) => new SqlCollection(session, dialect, schema),
-    async lock(schema) {
-      await session.query(`LOCK TABLE ${dialect.table(schema)} IN EXCLUSIVE MODE`);
+    collection(schema) {
+      const stored = new SqlCollection(session, dialect, schema);
+      return {
+        scan: (options) => stored.scan(options),
+        get: (keys) => stored.get(keys),
+        write: async (batch, mode) => (await storedSink(writer, { schema, mode }, false)).write(batch),
+      };
     },
+    lock: (schema) =>
+      takeLocks(session, `LOCK TABLE ${rowSource(dialect, schema)} IN EXCLUSIVE MODE`, `"${schema.name}"`),
     remove: (removals) => run(removeRows(session, dialect, removalRules(session, names, dialect), removals)),
   };
 }

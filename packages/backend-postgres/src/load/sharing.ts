@@ -1,9 +1,10 @@
 import { CollectionNotFoundError, ConcurrencyError } from '@kn/data';
-import type { JoinedLoad, LoadRequest, Share, Sharing } from '@kn/data/driver';
-import { type Names, qualify, quoteText, type SqlDialect, stagingName, stagingPrefix } from '@kn/sql';
+import type { JoinedLoad, LoadRequest, Notes, Share, Sharing } from '@kn/data/driver';
+import { type Names, qualify, quoteText, type SqlDialect, stagingPrefix } from '@kn/sql';
 import type { PostgresSession } from '../connection/session.js';
 import { BOUNDED_WAITS, PATIENT } from '../connection/snapshot.js';
-import { CopySink } from './copy-sink.js';
+import { stagingSink, storedSink } from './sinks.js';
+import { CrashMarker, publishesNewTables } from './unpublished.js';
 
 // Each part of a shared load has a row that names its writer and holds its progress. Rows commit only together with a
 // change of that row, so a writer that was replaced commits nothing. Its transaction goes by a name, by which it is ended.
@@ -17,17 +18,11 @@ export function sharedLoads(outer: PostgresSession, names: Names, dialect: SqlDi
   /** It is named as a staging table is, so that it goes with them. */
   const partsOf = (runId: string): string => qualify({ namespace: names.home, table: `${stagingPrefix(runId)}parts` });
 
-  function sinkOf(session: PostgresSession, { schema, action, mode, distinct }: LoadRequest, runId: string): CopySink {
-    if (action === 'extend') return new CopySink(session, dialect, schema, mode);
-    const staging = { namespace: names.placeOf(schema).namespace, table: stagingName(schema.name, runId) };
-    return new CopySink(session, dialect, { ...schema, ...names.nameOf(staging) }, distinct ? 'insert' : mode);
-  }
-
-  async function join(request: LoadRequest, { run, part, epoch }: Share): Promise<JoinedLoad> {
+  async function join(request: LoadRequest, notes: Notes, { run, part, epoch }: Share): Promise<JoinedLoad> {
     const parts = partsOf(run.id);
     const name = `kn ${run.id} ${part} `;
     await outer.query(EVICT, [name, epoch]);
-    const { session, rollback } = await outer.begin();
+    const { session, rollback } = await outer.begin('ISOLATION LEVEL READ COMMITTED');
     const close = (): Promise<void> => rollback().catch(() => undefined);
     const prepare = `SET LOCAL application_name = ${quoteText(name + epoch)}; ${PATIENT}`;
     const chain = (): Promise<unknown> => session.query(`COMMIT AND CHAIN; ${prepare}`);
@@ -38,8 +33,10 @@ export function sharedLoads(outer: PostgresSession, names: Names, dialect: SqlDi
       const [claimed] = (await session.query(claim, [part, epoch])).rows;
       if (!claimed) throw takenOver();
       await chain();
+      await new CrashMarker(session, names.home, run.id).check();
+      const writer = { session, names, dialect, notes, runId: run.id, exclusive: false };
       return {
-        sink: sinkOf(session, request, run.id),
+        sink: await (request.action === 'extend' ? storedSink : stagingSink)(writer, request),
         progress: (claimed[0] as string | null) ?? undefined,
         async commit(progress) {
           const update = `UPDATE ${parts} SET progress = $3 WHERE part = $1 AND epoch = $2`;
@@ -59,11 +56,13 @@ export function sharedLoads(outer: PostgresSession, names: Names, dialect: SqlDi
 
   return {
     async begin(runId) {
+      const unlogged = await publishesNewTables(outer, names.home);
+      if (unlogged) await new CrashMarker(outer, names.home, runId).set();
       await outer.query(
-        `CREATE TABLE ${partsOf(runId)} (part bigint PRIMARY KEY, epoch bigint NOT NULL, progress text)`,
+        `CREATE ${unlogged ? 'UNLOGGED ' : ''}TABLE ${partsOf(runId)} (part bigint PRIMARY KEY, epoch bigint NOT NULL, progress text)`,
       );
     },
-    join: (request, _notes, share) => join(request, share),
+    join,
     async end(runId) {
       await outer.query(EVICT, [`kn ${runId} `, Number.MAX_SAFE_INTEGER]);
       await outer.transaction((inner) => inner.query(`${BOUNDED_WAITS}; DROP TABLE IF EXISTS ${partsOf(runId)}`));
