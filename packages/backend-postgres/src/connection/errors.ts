@@ -87,6 +87,15 @@ const TRANSLATIONS: readonly (readonly [string, (fault: Fault) => KnError])[] = 
       }),
   ],
   ['53100', failure('Free some space on the server and try again.')],
+  [
+    '53200',
+    (fault) =>
+      failure(
+        fault.text.includes('shared memory')
+          ? 'Raise max_locks_per_transaction and restart the server, or move fewer tables at a time.'
+          : '',
+      )(fault),
+  ],
   ['53300', unreachable],
   ['55P03', failure('Try again.', true)],
   ['08', unreachable],
@@ -107,7 +116,7 @@ export function translateError(error: unknown, location: string): KnError {
   const shown =
     detail === undefined || detail.startsWith('Failing row') ? '' : ` (${detail.slice(0, 300).replace(/\.$/, '')})`;
   const text = `${messageOf(error).slice(0, 300)}${shown}`.replace(
-    / of relation "_kn_stage_\w+"| constraint "_kn_stage_\w+"/g,
+    / (?:of|for) relation "_kn_stage_\w+"| constraint "_kn_stage_\w+"/g,
     '',
   );
   const field = column ?? /^COPY .*?, line \d+, column (.*?)(?:: "|$)/m.exec(where ?? '')?.[1];

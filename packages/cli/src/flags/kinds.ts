@@ -1,3 +1,4 @@
+import { redactAddress } from '@kn/data/redact';
 import { InvalidArgumentError } from 'commander';
 import { byteSize, count, durationMs, names, pairs, repeated } from './values.js';
 
@@ -29,11 +30,19 @@ export class UnknownChoice extends Error {
 /** YAML reads `2024` as a number, though kn takes it as written. */
 const WORD = { type: ['string', 'number', 'boolean'] };
 
-export const TEXT: Kind<string> = { parse: (text) => text, text: 'plain', forms: [WORD] };
+const STARTS_AS_ADDRESS = /^[\w.%+-]+:\S*[@=]|^\s*(?:host|dbname)\s*=(?!.*\b(?:and|or)\b)/is;
+
+/** An address in the wrong place would be quoted in part, or become the name of a file, with its password. */
+function plainText(text: string): string {
+  if (!STARTS_AS_ADDRESS.test(text) || redactAddress(text) === text) return text;
+  throw new InvalidArgumentError('It is an address with a password. Check the order of the arguments.');
+}
+
+export const TEXT: Kind<string> = { parse: plainText, text: 'plain', forms: [WORD] };
 
 export const FILTER: Kind<string> = { ...TEXT, text: 'filter', forms: [{ type: 'string' }] };
 
-export const ADDRESS: Kind<string> = { ...TEXT, text: 'address', forms: [{ type: 'string' }] };
+export const ADDRESS: Kind<string> = { parse: (text) => text, text: 'address', forms: [{ type: 'string' }] };
 
 export const SWITCH: Kind<boolean> = {
   parse(text) {

@@ -55,7 +55,9 @@ async function refuse(file: string, error: JobError, secrets: Secrets, json: boo
     line,
     message: withoutPasswords(secrets.hide(message)),
   }));
-  const lines = problems.map(({ line, message }) => `${file}${line === undefined ? '' : `:${line}`}: ${message}`);
+  const lines = problems.map(
+    ({ line, message }) => `${withoutPasswords(file)}${line === undefined ? '' : `:${line}`}: ${message}`,
+  );
   for (const line of lines.slice(0, SHOWN_PROBLEMS)) process.stderr.write(`error: ${printable(line)}\n`);
   if (lines.length > SHOWN_PROBLEMS) process.stderr.write(`And ${lines.length - SHOWN_PROBLEMS} more.\n`);
   if (json) await printJson({ ...reportOf([]), error: { code: 'CONFIGURATION', message: lines[0], problems } });

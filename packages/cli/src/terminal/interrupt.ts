@@ -1,3 +1,4 @@
+import { redactAddress } from '@kn/data/redact';
 import { EXIT } from './exit.js';
 
 /** How long a clean stop may take before the process just ends, which is as safe as any other crash. */
@@ -22,9 +23,7 @@ export function interruption(onGiveUp: () => void): { signal: AbortSignal; relea
 /** Arguments of `kn` as they can be pasted into a shell, but for their passwords. */
 export function shellCommand(args: readonly string[]): string {
   const quote = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
-  const hide = (word: string): string =>
-    word.replace(/(:\/\/[^:/@]*):.*@/s, '$1:***@').replace(/([?&]\w*(?:password|key)=)[^&#]*/gi, '$1***');
-  return ['kn', ...args.map(hide).map(quote)].join(' ');
+  return ['kn', ...args.map(redactAddress).map(quote)].join(' ');
 }
 
 export function resumeCommand(args: readonly string[]): string {

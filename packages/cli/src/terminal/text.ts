@@ -1,3 +1,5 @@
+import { redact, redactAddress } from '@kn/data/redact';
+
 /** Control characters and those that reorder text, which in someone's data could rewrite the screen. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
@@ -10,8 +12,16 @@ export function printable(text: string): string {
   return text.replace(UNSAFE, (found) => NAMED[found] ?? escaped(found));
 }
 
+/** Masks passwords. The command's own arguments are known to be whole, so more can be told of them than of other text. */
 export function withoutPasswords(text: string): string {
-  return text.replace(/(:\/\/[^\s:/@]*):\S*@/g, '$1:***@').replace(/([?&]\w{0,16}password=)[^\s&#'"]*/gi, '$1***');
+  let rest = text;
+  for (const word of process.argv.slice(2).flatMap((argument) => [argument.replace(/^--?[\w-]+=/, ''), argument])) {
+    const hidden = redactAddress(word);
+    if (hidden === word) continue;
+    for (const spell of [String, printable, (one: string) => JSON.stringify(one).slice(1, -1)])
+      rest = rest.replaceAll(spell(word), () => printable(hidden));
+  }
+  return redact(rest);
 }
 
 /** With a comma between thousands, in any locale. */
@@ -43,6 +53,8 @@ export function print(text: string | Uint8Array, stream: NodeJS.WriteStream = pr
 /** One JSON object on one line, with big numbers as their exact digits. */
 export async function printJson(value: object, stream?: NodeJS.WriteStream): Promise<void> {
   const { stringifyJson } = await import('@kn/data/driver');
+  const { error } = value as { error?: { message?: string } };
+  const shown = error?.message ? { ...value, error: { ...error, message: withoutPasswords(error.message) } } : value;
   // Escaped, these are the same JSON.
-  await print(`${stringifyJson(value as never).replace(UNSAFE, escaped)}\n`, stream);
+  await print(`${stringifyJson(shown as never).replace(UNSAFE, escaped)}\n`, stream);
 }

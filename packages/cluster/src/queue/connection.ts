@@ -34,8 +34,12 @@ export function accessOf(address: string): Access {
   } catch {
     // The reason would quote the address with its password.
   }
+  // Before an "@", what looks like a parameter may be part of a password.
+  const [, parameter] = /\?([\w.-]{1,64})(?:[=&][^@]*)?$/.exec(address) ?? [];
+  const lead =
+    parameter === undefined ? '' : `A queue's address takes no parameters, so "${parameter}" cannot be used. `;
   throw new ConfigurationError(
-    'A queue looks like redis://host:6379/0, or rediss:// for TLS. Percent-encode a password, or put it in KN_QUEUE_PASSWORD.',
+    `${lead}A queue looks like redis://host:6379/0, or rediss:// for TLS. Percent-encode a password, or put it in KN_QUEUE_PASSWORD.`,
   );
 }
 
