@@ -103,9 +103,11 @@ describe.each(Object.keys(LAYOUTS))('one script, in the %s layout', (layout) => 
   });
 
   // Between them, the two layouts have each direction killed on each side of its commit.
-  const [up, down] = layout === 'native' ? ['commit:after', 'commit:before'] : ['commit:before', 'commit:after'];
+  const commits = layout === 'native' ? ['commit:after', 'commit:before'] : ['commit:before', 'commit:after'];
 
   for (const [backend, { server, place: placeOf }] of Object.entries(BACKENDS)) {
+    const byRecord = layout === 'document' && server && server !== 'postgres';
+    const [up, down] = byRecord ? ['modify:before:5', 'modify:after:5'] : commits;
     test.skipIf(server && !serverUrl(server))(`runs up and down on ${backend}, though killed midway`, async () => {
       const { space, place, look } = await setUp(placeOf, layout);
       if (layout === 'native') {

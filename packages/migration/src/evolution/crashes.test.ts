@@ -2,7 +2,15 @@ import { Database } from '@kn/data';
 import { serverUrl } from '@kn/test-servers';
 import { Schema } from '@kn/validation';
 import { describe, expect, test } from 'vitest';
-import { evolutionStatus, evolveDown, evolveUp, SchemaEvolution, TransformField } from '../index.js';
+import {
+  CastField,
+  evolutionStatus,
+  evolveDown,
+  evolveUp,
+  Migration,
+  SchemaEvolution,
+  TransformField,
+} from '../index.js';
 import { dataIn, dying, intercepted, PLACES, redisPlace, scriptsOf, seed } from './evolution.fixture.js';
 
 const FIELDS = [
@@ -44,17 +52,23 @@ describe.each(Object.keys(PLACES))('%s', (backend) => {
 });
 
 describe.skipIf(!serverUrl('redis'))('where a swap and its history cannot commit together', () => {
+  const retyping = () =>
+    new SchemaEvolution('prices')
+      .addVersion('1', new Schema().field('price', 'integer'))
+      .addVersion('2', new Schema().field('price', 'float'))
+      .addMigration('1', '2', new Migration([times(100), new CastField('price', 'float', { from: 'integer' })]));
+
   const killedAtCommit = async (side: 'before' | 'after') => {
-    const place = await seed(redisPlace(), items(1));
+    const place = await seed(redisPlace(), items(1), LAYOUTS.native);
     const doomed = await dying(place, (name, when) => name === 'commit' && when === side);
-    await expect(evolution().applyMigration(doomed, '1', '2')).rejects.toThrow('died');
+    await expect(retyping().applyMigration(doomed, '1', '2')).rejects.toThrow('died');
     return place;
   };
 
   test.each(['before', 'after'] as const)('writes since a death %s the swap do not mislead', async (side) => {
     const place = await killedAtCommit(side);
     await seed(place, [{ id: 9, price: side === 'before' ? 7 : 700 }]);
-    await evolution().applyMigration(place, '1', '2');
+    await retyping().applyMigration(place, '1', '2');
     expect(await dataIn(place)).toEqual([...items(100), { id: 9, price: 700 }]);
   });
 
@@ -62,19 +76,19 @@ describe.skipIf(!serverUrl('redis'))('where a swap and its history cannot commit
     const place = await killedAtCommit('after');
     await using database = await Database.open(place);
     await database.upsertBatch(items(200));
-    await expect(evolution().applyMigration(place, '1', '2')).rejects.toThrow('--assume applied');
-    await evolution().applyMigration(place, '1', '2', { assume: 'applied' });
+    await expect(retyping().applyMigration(place, '1', '2')).rejects.toThrow('--assume applied');
+    await retyping().applyMigration(place, '1', '2', { assume: 'applied' });
     expect(await dataIn(place)).toEqual(items(200));
-    expect(await evolution().getVersion(place)).toBe('2');
+    expect(await retyping().getVersion(place)).toBe('2');
   });
 
   test("another program's write during the step is not lost", async () => {
-    const place = await seed(redisPlace(), items(1));
+    const place = await seed(redisPlace(), items(1), LAYOUTS.native);
     const busy = await intercepted(place, async (name, call) => {
       if (name === 'write') await seed(place, [{ id: 9, price: 7 }]);
       return call();
     });
-    await expect(evolution().applyMigration(busy, '1', '2')).rejects.toThrow(/Another program wrote.*changed nothing/);
+    await expect(retyping().applyMigration(busy, '1', '2')).rejects.toThrow(/Another program wrote.*changed nothing/);
     expect(await dataIn(place)).toEqual([...items(1), { id: 9, price: 7 }]);
   });
 });

@@ -9,11 +9,22 @@ import { bySwapping } from './by-swapping.js';
 import { wasSwapped } from './evidence.js';
 import { describeStored, type Job, surveyedContents } from './job.js';
 
-/** Whether records lie one by one in another program's own shape, which a swap would turn into kn's. */
-function liesLoose(driver: StoreDriver, schema: CollectionSchema): boolean {
-  return (
-    !driver.begin && schema.open === true && schema.key.length > 0 && driver.collection(schema).modify !== undefined
+/** Whether other writers can neither be kept out of a swap nor noticed by it, while single records change atomically. */
+function swapsBlindly(driver: StoreDriver, schema: CollectionSchema): boolean {
+  const guarded = driver.begin !== undefined || driver.only !== undefined;
+  return !guarded && schema.key.length > 0 && driver.collection(schema).modify !== undefined;
+}
+
+async function withoutAltering(job: Job, schema: CollectionSchema): Promise<StepReport> {
+  const { ledger, notes } = job;
+  if (!swapsBlindly(ledger.driver, schema) && !ledger.history.pending?.progress) return bySwapping(job, schema);
+  const rewritten = await byRecord(job, schema);
+  if (rewritten) return rewritten;
+  notes.warn(
+    ledger.collection,
+    'This step changes columns or ids, so the collection is swapped whole. Its store cannot hold other writers back: a write before the swap fails the step, but one during it is lost.',
   );
+  return bySwapping(job, schema);
 }
 
 export async function describeWritable({ driver, collection, subject }: Ledger): Promise<CollectionSchema> {
@@ -75,7 +86,7 @@ export async function applyStep(job: Job): Promise<StepReport> {
   try {
     const altered = driver.alter && (await byAltering(job, await driver.alter(ledger.collection, notes)));
     if (altered) return altered;
-    return await (liesLoose(driver, schema) || ledger.history.pending?.progress ? byRecord : bySwapping)(job, schema);
+    return await withoutAltering(job, schema);
   } catch (error) {
     throw failureOf(step, error, await aftermath(ledger, run));
   }

@@ -1,19 +1,16 @@
-import {
-  ConcurrencyError,
-  type DataRecord,
-  FieldTypeError,
-  RecordValidationError,
-  UnsupportedError,
-  type ValueObject,
-} from '@kn/data';
+import { ConcurrencyError, type DataRecord, FieldTypeError, RecordValidationError, UnsupportedError } from '@kn/data';
 import {
   type Batch,
   batchOfObjects,
   type CollectionDriver,
   type CollectionSchema,
+  type ColumnChange,
+  fieldNamed,
+  fitValue,
   idOfKey,
   type Key,
   keyFields,
+  newVersion,
   type Row,
   Sorter,
   showValue,
@@ -22,7 +19,7 @@ import {
 import { keyOfId, mapperFor } from '@kn/data/internal';
 import type { Progress } from '../history/format.js';
 import { type Contents, storedContents } from '../rework/contents.js';
-import { about, type Outcome, type Rework, recordOf } from '../rework/rework.js';
+import { about, type Outcome, type Result, type Rework, recordOf } from '../rework/rework.js';
 import type { StepCounts, StepReport } from '../step.js';
 import { carryOut, type Job } from './job.js';
 import { printOf, roughPrintOf } from './prints.js';
@@ -32,8 +29,28 @@ const AT_ONCE = 200;
 /** How often a record may be changed by others, between its being read and written, before the step gives up. */
 const ROUNDS = 5;
 
+/** Whether the records have another program's own shape, which a swap would turn into kn's. */
+const isForeign = (schema: CollectionSchema): boolean => schema.open === true;
+
+/** Whether a record's results are other than one under the same id, or none. */
+function changesIds([, id, , , results]: Outcome, { layout, key }: CollectionSchema): boolean {
+  const idOf = ([own, data]: Result): string =>
+    layout === 'document' ? own : idOfKey(key.map((name) => valueAt(data, [name])));
+  return results.some((result, index) => index > 0 || idOf(result) !== id);
+}
+
+/** Whether each result can take its record's place in a collection whose columns stay as they are. */
+function fitsInPlace(rework: Rework): boolean {
+  const { before, columns } = rework;
+  const stays = ({ field, from, values }: ColumnChange): boolean =>
+    from?.name === field.name && (values === 'kept' || values === 'rewritten') && from.required === field.required;
+  if (before.layout === 'native' && (columns.length !== before.fields.length || !columns.every(stays))) return false;
+  for (const outcomes of rework.outcomes()) if (outcomes.some((outcome) => changesIds(outcome, before))) return false;
+  return true;
+}
+
 /**
- * Rewrites another program's keys, objects or documents where they lie, in the order of their ids. Before each batch
+ * Rewrites keys, objects or documents where they lie, in the order of their ids. Before each batch
  * the history gets the prints of its records, by which a later run tells those that were written from the rest.
  */
 class Rewriter {
@@ -82,7 +99,7 @@ class Rewriter {
 
   /** The records that are still to do, tagged with their prints. After the first round, only those that were contested. */
   #remaining(first: boolean): Contents {
-    const contents = storedContents(this.#job.ledger.driver, this.#schema, true);
+    const contents = storedContents(this.#job.ledger.driver, this.#schema, isForeign(this.#schema));
     const [schema, open, through, counts] = [this.#schema, new Set(this.#open.keys()), this.#through, this.#counts];
     const isDue = (id: string): boolean => open.has(id) || (first && (through === undefined || id > through));
     return {
@@ -97,6 +114,16 @@ class Rewriter {
     };
   }
 
+  #batchOf(result: Result, stored: DataRecord): Batch {
+    const { layout, fields } = this.#schema;
+    if (layout === 'document') return { fields, rows: [[...result, newVersion()]] };
+    const [, data] = result;
+    if (!isForeign(this.#schema))
+      return { fields, rows: [fields.map((field) => fitValue(valueAt(data, [field.name]), field))] };
+    const known = Object.keys(stored.data).map((name) => ({ name, type: 'json', inferred: true }) as const);
+    return batchOfObjects([data], known);
+  }
+
   /** Returns whether the record was still as it had been read. */
   async #write([which, id, [print], , [result]]: Outcome): Promise<boolean> {
     let written = false;
@@ -105,8 +132,7 @@ class Rewriter {
         const [stored] = this.#recordsOf(current);
         written = !stored || printOf(stored, this.#schema) === print;
         if (!stored || !written) return 'keep';
-        const fields = Object.keys(stored.data).map((name) => ({ name, type: 'json', inferred: true }) as const);
-        return result ? batchOfObjects([result[1]], fields) : 'delete';
+        return result ? this.#batchOf(result, stored) : 'delete';
       });
     } catch (error) {
       // A record that the store refused is certainly not written. After any other failure, only a later look can tell.
@@ -144,14 +170,31 @@ class Rewriter {
     return contested;
   }
 
+  /** Fails before the first write for a value, or a field, that the stored columns cannot hold. */
+  #checkValues(rework: Rework): void {
+    const { fields } = this.#schema;
+    for (const outcomes of rework.outcomes()) {
+      for (const [which, id, , , results] of outcomes) {
+        try {
+          for (const [, data] of results) {
+            const added = Object.keys(data).find((name) => !fieldNamed(fields, name));
+            if (added !== undefined) throw new FieldTypeError(`It gets a field "${added}" that the others lack.`);
+            for (const field of fields) fitValue(valueAt(data, [field.name]), field);
+          }
+        } catch (error) {
+          throw about(which, id, error);
+        }
+      }
+    }
+  }
+
   async #writeAll(rework: Rework): Promise<number> {
     const sorter = new Sorter(([, a], [, b]) => ((a as string) < (b as string) ? -1 : Number(a !== b)));
-    const idOf = (data: ValueObject): string => idOfKey(this.#schema.key.map((name) => valueAt(data, [name])));
     try {
       for (const outcomes of rework.outcomes()) {
         for (const outcome of outcomes) {
           const [which, id, , changed, results] = outcome;
-          if (results.some(([, data], index) => index > 0 || idOf(data) !== id)) {
+          if (changesIds(outcome, this.#schema)) {
             const refusal =
               'Records that kn did not create cannot be added or given new ids in place. Use kn move --transform.';
             throw about(which, id, new UnsupportedError(refusal));
@@ -170,13 +213,19 @@ class Rewriter {
     }
   }
 
-  async run(): Promise<StepReport> {
+  async run(): Promise<StepReport | undefined> {
+    const committed = isForeign(this.#schema) || this.#through !== undefined;
     await this.#settleOpen();
     for (let round = 1; round <= ROUNDS; round++) {
       let contested = 0;
+      let fits = true;
       const report = await carryOut(this.#job, this.#remaining(round === 1), async (rework) => {
+        fits = committed || round > 1 || fitsInPlace(rework);
+        if (!fits) return;
+        if (!isForeign(this.#schema) && this.#schema.layout === 'native') this.#checkValues(rework);
         contested = await this.#writeAll(rework);
       });
+      if (!fits) return undefined;
       if (contested > 0) continue;
       await this.#job.ledger.finish(this.#counts);
       return { ...report, ...this.#counts, columns: [] };
@@ -185,6 +234,7 @@ class Rewriter {
   }
 }
 
-export function byRecord(job: Job, schema: CollectionSchema): Promise<StepReport> {
+/** Gives undefined, with nothing changed, for a step that changes the columns or ids of a collection that kn created. */
+export function byRecord(job: Job, schema: CollectionSchema): Promise<StepReport | undefined> {
   return new Rewriter(job, schema).run();
 }

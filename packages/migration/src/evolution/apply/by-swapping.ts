@@ -1,5 +1,6 @@
 import { ConcurrencyError } from '@kn/data';
 import { type CollectionSchema, directLoad, type Load, type LoadRequest, type Notes } from '@kn/data/driver';
+import { extrasIn, lacking } from '../../move/not-carried.js';
 import type { Pending } from '../history/format.js';
 import type { Contents } from '../rework/contents.js';
 import type { Rework } from '../rework/rework.js';
@@ -27,12 +28,17 @@ function digesting(contents: Contents, digest: Digest): Contents {
 async function requestFor({ ledger, notes: told }: Job, rework: Rework, notes: Notes): Promise<LoadRequest> {
   const { before, columns, counts } = rework;
   const { name, namespace, layout, fields, key, indexes, foreignKeys, detected } = rework.schema;
-  for (const extra of before.extras ?? []) notes.notCarried(name, extra);
+  const { driver } = ledger;
   for (const index of before.indexes ?? [])
     if (!indexes?.some((kept) => kept.name === index.name))
       told.warn(name, `Index "${index.name}" goes with its column.`);
   const wanted: CollectionSchema = { name, namespace, layout, fields, key, indexes, foreignKeys };
-  const [schema = wanted] = (await ledger.driver.adapt?.([wanted], notes)) ?? [];
+  const extras = extrasIn(before);
+  const [schema = wanted] =
+    (await driver.adapt?.([driver.relational ? wanted : { ...wanted, extraDetails: extras }], notes)) ?? [];
+  // A table keeps what stands on it, and `checkLoad` names the exceptions. Elsewhere, what is kept is in the new schema.
+  const lost = driver.relational && driver.checkLoad ? [] : lacking(extras, extrasIn(schema));
+  for (const extra of lost) notes.notCarried(name, extra.what, extra);
   const sameKeys =
     layout === 'native' && columns.every(({ field, values }) => values === 'kept' || !key.includes(field.name));
   const distinct = key.length === 0 || (sameKeys && counts.added === 0);
@@ -89,6 +95,7 @@ export async function bySwapping(job: Job, described: CollectionSchema): Promise
     if (counts.changed + counts.dropped + counts.added + report.columns.length === 0) return ledger.finish(counts);
     const notes = lossNotes(job, report);
     const request = await requestFor(job, rework, notes);
+    await driver.checkLoad?.([request], notes);
     const load = await (driver.load?.([request], notes, { id: (ledger.history.pending as Pending).run, stateName }) ??
       directLoad(driver, [request]));
     try {
