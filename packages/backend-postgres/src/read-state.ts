@@ -22,7 +22,14 @@ export function stateReader(
     if (stored?.readable === false)
       throw new UnsupportedError(`This role may not read ${STATE_TABLE} in ${session.location}. Grant it SELECT.`);
     const table = { name: qualify({ namespace, table: STATE_TABLE }), exists: stored !== undefined, droppable: false };
-    const current = await run(readState(session, dialect, table, name));
+    // Rolling back gives up the lock on the table, which a move within this database may need.
+    const reading = stored && (await session.begin());
+    let current: string | undefined;
+    try {
+      current = await run(readState(reading?.session ?? session, dialect, table, name));
+    } finally {
+      await reading?.rollback();
+    }
     if (change(current) !== current) throw new UnsupportedError(`A snapshot of ${session.location} cannot be changed.`);
   };
 }

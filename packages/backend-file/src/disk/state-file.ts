@@ -126,6 +126,12 @@ export class StateFile {
     });
   }
 
+  /** Whether it has this record, or is about to. */
+  async holds(name: string): Promise<boolean> {
+    const { records, pending } = await this.#read();
+    return Object.hasOwn({ ...records, ...pending?.records }, name);
+  }
+
   async change(name: string, change: StateChange): Promise<void> {
     const { records, pending } = await this.#read();
     if ((!pending || this.readOnly) && changed(records, name, change) === records) return;

@@ -2,9 +2,9 @@ import { ConcurrencyError } from '@kn/data';
 import type { Load, LoadRequest, LoadRun, Notes, StateChange } from '@kn/data/driver';
 import { FileLoad, type TableOrigin } from '@kn/formats';
 import { ignore } from '../disk/faults.js';
-import { stateFileOf } from './resuming.js';
 import type { Shelf, Stored } from './shelf.js';
 import { stage } from './staging.js';
+import { stateFileOf } from './state-files.js';
 
 export async function checkLoad(shelf: Shelf, requests: readonly LoadRequest[], notes: Notes): Promise<void> {
   for (const request of requests) {
@@ -88,7 +88,7 @@ export async function startLoad(
     },
     async commit() {
       await finish();
-      const state = await stateFileOf(shelf);
+      const state = await stateFileOf(shelf, run?.stateName);
       await changes.commit(run && ((swaps, swap) => state.commit(run.stateName, change, swaps, swap)));
       await release();
     },

@@ -4,15 +4,9 @@ import type { Notes, StoreDriver } from '@kn/data/driver';
 import { realPathOf } from '@kn/data/internal';
 import { ifPresent, onDisk } from '../disk/faults.js';
 import { clearDead, hiddenBeside, LOCK_ENDING } from '../disk/lock.js';
-import { STATE_ENDING, StateFile, stateFileBeside } from '../disk/state-file.js';
 import { markOf } from '../places/file-groups.js';
 import type { Shelf } from './shelf.js';
-
-export async function stateFileOf({ catalog, config, readOnly }: Shelf): Promise<StateFile> {
-  const real = await onDisk('read', config.path, () => realPathOf(config.path));
-  const path = catalog.folder ? join(real, STATE_ENDING) : stateFileBeside(real);
-  return new StateFile(path, config.lockTimeoutMs ?? 30_000, readOnly, catalog.folder ? undefined : real);
-}
+import { stateFileOf } from './state-files.js';
 
 async function locksOf(shelf: Shelf): Promise<string[]> {
   const real = await realPathOf(shelf.config.path);
@@ -32,7 +26,7 @@ async function tidy(shelf: Shelf, notes: Notes): Promise<void> {
 /** What moves need of a file or a folder besides the load. It keeps no checkpoints, so there is nothing to discard. */
 export function resuming(shelf: Shelf): Pick<StoreDriver, 'changeState' | 'tidy' | 'stamp'> {
   return {
-    changeState: async (name, change) => (await stateFileOf(shelf)).change(name, change),
+    changeState: async (name, change) => (await stateFileOf(shelf, name)).change(name, change),
     tidy: (notes) => onDisk('write', shelf.config.path, () => tidy(shelf, notes)),
     stamp: (name) => shelf.using(name, ({ path }) => markOf(path)),
   };
