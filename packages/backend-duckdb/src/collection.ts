@@ -1,5 +1,6 @@
 import { DuplicateRecordError, type Value } from '@kn/data';
 import {
+  type Awaitable,
   type Batch,
   type Change,
   type CollectionSchema,
@@ -20,29 +21,30 @@ import { isolate, quoteName, SqlCollection, type SqlDialect } from '@kn/sql';
 import type { DuckdbSession } from './connection/session.js';
 import { isDated, isFar } from './query/far-dates.js';
 import type { Catalog } from './schema/catalog.js';
-import { readTable, type Table } from './schema/describe.js';
-import { BatchWriter } from './write/batch-writer.js';
+import type { Contents } from './schema/contents.js';
+import { BatchWriter, storedTarget } from './write/batch-writer.js';
+import { KeySuspension } from './write/key-suspension.js';
 
-/** Every transaction opens its collections anew, with the same schema. */
-const tables = new WeakMap<CollectionSchema, Table>();
-
-export async function storedTable(session: DuckdbSession, catalog: Catalog, schema: CollectionSchema): Promise<Table> {
-  const known = tables.get(schema);
-  if (known) return known;
-  const relation = schema.layout === 'native' ? await catalog.find(session, schema.name) : undefined;
-  const table = relation ? await readTable(session, catalog, relation) : { schema, checks: [], referrers: [] };
-  tables.set(schema, table);
-  return table;
-}
+/** The caller's instance is not read anew for every call. Every transaction opens its collections with the same schema. */
+const lastRead = new WeakMap<CollectionSchema, Contents>();
 
 /** Reads as any SQL table does. Writes take the database's lock, and keep clear of statements that could fail. */
 export class DuckdbCollection extends SqlCollection {
   declare readonly session: DuckdbSession;
   readonly #catalog: Catalog;
+  /** A load's, which restores the keys when it commits. */
+  readonly #keys: KeySuspension | undefined;
 
-  constructor(session: DuckdbSession, dialect: SqlDialect, schema: CollectionSchema, catalog: Catalog) {
+  constructor(
+    session: DuckdbSession,
+    dialect: SqlDialect,
+    schema: CollectionSchema,
+    catalog: Catalog,
+    keys?: KeySuspension,
+  ) {
     super(session, dialect, schema);
     this.#catalog = catalog;
+    this.#keys = keys;
   }
 
   #writing<T>(work: (collection: DuckdbCollection) => T | Promise<T>): Promise<T> {
@@ -51,11 +53,43 @@ export class DuckdbCollection extends SqlCollection {
     );
   }
 
-  async #write(batch: Batch, mode: WriteMode): Promise<WriteResult> {
+  async #contents(): Promise<Contents> {
+    const { session, schema } = this;
+    const known = this.#keys?.contents ?? (session.host.engine ? undefined : lastRead.get(schema));
+    const contents = known ?? (await this.#catalog.contents(session));
+    lastRead.set(schema, contents);
+    return contents;
+  }
+
+  /** In a transaction: makes a change for which foreign keys may have to be suspended. */
+  #changing<T>(work: (keys: KeySuspension) => Promise<T>): Promise<T> {
+    return this.session.inTurn(async () => {
+      if (this.#keys) return work(this.#keys);
+      const keys = new KeySuspension(this.session, this.#catalog, await this.#contents());
+      const result = await work(keys);
+      await keys.restore();
+      return result;
+    });
+  }
+
+  #write(batch: Batch, mode: WriteMode): Promise<WriteResult> {
     const { session, dialect, schema } = this;
-    const catalog = this.#catalog;
-    const stored = await storedTable(session, catalog, schema);
-    return new BatchWriter({ catalog, dialect, schema, stored }, batch.fields).write(session, batch, mode, true);
+    return this.#changing((keys) =>
+      new BatchWriter(storedTarget(this.#catalog, dialect, schema, keys), batch.fields).write(
+        session,
+        batch,
+        mode,
+        true,
+      ),
+    );
+  }
+
+  #deleting(together: boolean, work: () => Awaitable<number>): Promise<number> {
+    return this.#changing(async (keys) => {
+      const relation = keys.contents.at(this.#catalog.names.placeOf(this.schema));
+      if (relation) await keys.prepareToDelete(relation, together);
+      return work();
+    });
   }
 
   /** A fault that could not be foreseen is found by halving the batch, which takes a transaction for each try. */
@@ -90,11 +124,12 @@ export class DuckdbCollection extends SqlCollection {
   }
 
   override delete(keys: readonly Key[]): Promise<number> {
-    return this.#writing((inner) => (inner === this ? super.delete(keys) : inner.delete(keys)));
+    if (!this.session.link) return this.#writing((inner) => inner.delete(keys));
+    return this.#deleting(keys.length > 1, () => super.delete(keys));
   }
 
   override clear(): Promise<number> {
-    return this.#writing((inner) => (inner === this ? super.clear() : inner.clear()));
+    return this.session.link ? this.#deleting(true, () => super.clear()) : this.#writing((inner) => inner.clear());
   }
 
   override ensureIndex(refs: readonly Ref[]): Promise<boolean> {

@@ -3,6 +3,7 @@ import type {
   CollectionDriver,
   CollectionEntry,
   CollectionSchema,
+  Extra,
   Load,
   LoadRequest,
   LoadRun,
@@ -19,12 +20,15 @@ import { DuckdbCollection } from './collection.js';
 import type { Opened } from './connection/open.js';
 import { DuckdbSession } from './connection/session.js';
 import { DuckdbLoad } from './load/load.js';
+import { planTables } from './load/plan.js';
 import { changeState, discardRun, stampOf } from './load/state.js';
 import { filePartitioning } from './partitions.js';
 import { duckdbDialect } from './query/dialect.js';
-import { Catalog, samePlace } from './schema/catalog.js';
-import { adaptSchemas, createIndexes, createTable, dropRelation, keyClause } from './schema/create-table.js';
-import { describeTable } from './schema/describe.js';
+import { Catalog } from './schema/catalog.js';
+import { adaptSchemas, createTable, dropRelation } from './schema/create-table.js';
+import { describeTable, listTables } from './schema/describe.js';
+import { storeExtras } from './schema/extras.js';
+import { checkViews } from './schema/views.js';
 
 /** The database as one session sees it: a transaction, a snapshot, or neither. */
 class StoreView implements StoreDriver {
@@ -47,7 +51,11 @@ class StoreView implements StoreDriver {
   }
 
   list(): Promise<CollectionEntry[]> {
-    return this.catalog.list(this.session);
+    return listTables(this.session, this.catalog);
+  }
+
+  extras(): Promise<Extra[]> {
+    return storeExtras(this.session, this.catalog);
   }
 
   describe(name: string): Promise<CollectionSchema | undefined> {
@@ -59,15 +67,7 @@ class StoreView implements StoreDriver {
   }
 
   create(schema: CollectionSchema): Promise<void> {
-    const { catalog } = this;
-    const place = catalog.names.placeOf(schema);
-    const counted = schema.fields.filter(({ autoIncrement }) => autoIncrement);
-    const numbered = new Map(counted.map(({ name, lastNumber = 0 }) => [name, BigInt(lastNumber)]));
-    return this.session.writing(async (session) => {
-      if ((await catalog.relations(session)).some((relation) => samePlace(relation, place))) return;
-      await createTable(session, catalog, schema, place, { constraints: keyClause(schema), numbered });
-      await createIndexes(session, catalog, place, schema.indexes);
-    });
+    return this.session.writing((session) => createTable(session, this.catalog, schema));
   }
 
   collection(schema: CollectionSchema): CollectionDriver {
@@ -135,9 +135,19 @@ export class DuckdbStore extends StoreView {
     return { ...table, driver, commit, rollback };
   }
 
+  async checkLoad(requests: readonly LoadRequest[], notes: Notes): Promise<void> {
+    const { session, catalog } = this;
+    const contents = await catalog.contents(session);
+    const plans = await planTables(session, catalog, contents, requests, notes);
+    await checkViews(
+      catalog,
+      contents,
+      plans.map(({ definition }) => definition),
+    );
+  }
+
   load(requests: readonly LoadRequest[], notes: Notes, run?: LoadRun): Promise<Load> {
-    const catalog = new Catalog(this.catalog.database, this.catalog.names, run?.id);
-    return DuckdbLoad.start(this.session, catalog, { dialect: this.dialect, requests, notes, run });
+    return DuckdbLoad.start(this.session, this.catalog, { dialect: this.dialect, requests, notes, run });
   }
 
   discard(runId: string): Promise<void> {

@@ -179,3 +179,12 @@ test("a change that loses to the caller's own SQL runs again on the new row", as
   own.closeSync();
   instance.closeSync();
 });
+
+test('a memory limit that could not apply is refused', async () => {
+  const path = scratchPath();
+  const opening = (memoryLimitMb?: number) =>
+    duckdb({ path, memoryLimitMb }).connect({ readOnly: false, mustExist: false });
+  const drivers = [await opening(300), await opening(300), await opening()];
+  await expect(opening(400)).rejects.toThrow(/the same memoryLimitMb/);
+  for (const driver of drivers) await driver.close();
+});

@@ -64,6 +64,12 @@ const TRANSLATIONS: readonly (readonly [RegExp, Translation])[] = [
   ],
   [/^IO Error: Trying to read a database file with version/, otherVersion],
   [/^IO Error: (?:Could not set lock|.*File is already open in)/, locked],
+  [
+    /Failure while replaying WAL.*no default database/,
+    failure(
+      'Its last writer was killed. Keep the .wal file, and let kn open the database for writing, as --resume does.',
+    ),
+  ],
   [/No space left|File too large|Disk quota|not enough space/i, failure('Free some space and try again.')],
   [
     /^(?:Serialization Error|IO Error: .*(?:not a valid DuckDB|[Cc]orrupt|Could not read enough))/,

@@ -1,5 +1,6 @@
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import type { Engine } from '@kn/formats/duckdb';
+import { CatalogCache } from './catalog-cache.js';
 import { Link, type Origin } from './link.js';
 import { WriteLock } from './write-lock.js';
 
@@ -19,6 +20,10 @@ export class Host implements Origin {
   written = false;
   /** A load holds the lock. On a shared link, its source must still be read. */
   loading = false;
+  /** Of the committed catalog, where only kn can change it. */
+  readonly cache = new CatalogCache();
+  /** Tables that a transaction could not rebuild, since it had changed their rows. The next one rebuilds them first. */
+  readonly rebuildFirst = new Set<string>();
   readonly #links = new Set<Link>();
   #provider: Provider;
   #ready: Promise<unknown> = Promise.resolve();
@@ -83,6 +88,7 @@ export class Host implements Origin {
       await this.engine?.close();
       this.#provider = await open();
     } finally {
+      this.cache.forget('definitions');
       resume();
       await Promise.all(resumed);
     }

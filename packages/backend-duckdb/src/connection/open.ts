@@ -2,11 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
-import { CollectionNotFoundError } from '@kn/data';
+import { CollectionNotFoundError, ConfigurationError } from '@kn/data';
 import type { ConnectOptions } from '@kn/data/driver';
 import { Engine } from '@kn/formats/duckdb';
 import { translateError } from './errors.js';
 import { Host, type Provider } from './host.js';
+import { isReplayFailure, replayLog } from './log-replay.js';
 
 export const IN_MEMORY = ':memory:';
 
@@ -20,6 +21,7 @@ interface Entry {
   users: number;
   /** The file, if opening made it. */
   readonly made?: string;
+  readonly memoryLimitMb?: number;
 }
 
 /** A file lock belongs to a whole process, so DuckDB would let two instances in it write over each other. */
@@ -33,6 +35,18 @@ function inTurn<T>(location: string, work: () => Promise<T>): Promise<T> {
   return result;
 }
 
+/** Another process may have made the file just before this one opened it. */
+async function isEmpty(host: Host): Promise<boolean> {
+  const link = host.link();
+  const found = link.query('SELECT 1 FROM duckdb_tables() UNION ALL SELECT 1 FROM duckdb_views() WHERE NOT internal');
+  return found
+    .then(
+      ({ rows }) => rows.length === 0,
+      () => false,
+    )
+    .finally(() => host.release(link));
+}
+
 function share(entry: Entry): Opened {
   const { host, made } = entry;
   entries.set(host.lockName, entry);
@@ -40,8 +54,11 @@ function share(entry: Entry): Opened {
   const release = async (): Promise<void> => {
     if (--entry.users > 0) return;
     entries.delete(host.lockName);
+    // While the file is still locked, so that no other process has begun to use it.
+    if (made !== undefined && !host.written && (await isEmpty(host))) {
+      for (const path of [made, `${made}.wal`]) rmSync(path, { force: true });
+    }
     await host.engine?.close();
-    if (made !== undefined && !host.written) for (const path of [made, `${made}.wal`]) rmSync(path, { force: true });
   };
   return { host, release: () => inTurn(host.location, release) };
 }
@@ -86,15 +103,25 @@ export function openFile(location: string, options: ConnectOptions, memoryLimitM
     }
     if (!exists && options.readOnly) return inMemory(randomUUID(), location);
     const path = exists ? realpathSync(location) : resolve(location);
-    const open = async (readOnly: boolean): Promise<Provider> => ({
-      engine: await Engine.open({ path, readOnly, memoryLimitMb }),
-      readOnly,
-    });
     const known = exists ? entries.get(lockNameOf(path)) : undefined;
+    const limit = known ? known.memoryLimitMb : memoryLimitMb;
+    const open = async (readOnly: boolean): Promise<Provider> => {
+      const engine = await Engine.open({ path, readOnly, memoryLimitMb: limit }).catch(async (error: unknown) => {
+        if (readOnly || !isReplayFailure(error)) throw error;
+        await replayLog(path);
+        return Engine.open({ path, memoryLimitMb: limit });
+      });
+      return { engine, readOnly };
+    };
+    if (known && memoryLimitMb !== undefined && memoryLimitMb !== limit) {
+      throw new ConfigurationError(
+        `${location} is already open in this process under another memory limit. Give all its connections the same memoryLimitMb.`,
+      );
+    }
     if (known?.host.readOnly && !options.readOnly) await makeWritable(known.host, open);
     if (known) return share(known);
     const host = new Host(await open(options.readOnly), location, lockNameOf(path));
-    return share({ host, users: 0, made: exists ? undefined : realpathSync(path) });
+    return share({ host, users: 0, memoryLimitMb, made: exists ? undefined : realpathSync(path) });
   });
 }
 

@@ -1,10 +1,13 @@
 import { setTimeout } from 'node:timers/promises';
-import { KnError } from '@kn/data';
+import { KnError, TransactionError } from '@kn/data';
 import { run, type ScanOptions, settle, wait } from '@kn/data/driver';
 import { type EngineResult, inBatches } from '@kn/formats/duckdb';
 import type { RawRow, SqlSession, SqlTransaction, Statement } from '@kn/sql';
+import { CatalogCache, type Lifetime } from './catalog-cache.js';
+import { Changes, changesCatalog } from './changes.js';
 import type { Host } from './host.js';
 import type { Link } from './link.js';
+import { commitPastLog } from './log-replay.js';
 
 /** Only SQL that the caller runs on an instance of their own can conflict with kn's writes. */
 const CONFLICT_ATTEMPTS = 8;
@@ -25,6 +28,13 @@ export class DuckdbSession implements SqlSession {
   readonly link: Link | undefined;
   /** What a transaction drops before it commits. */
   readonly temporaryTables = new Map<string, { readonly name: string; rows: number }>();
+  /** Of the open transaction. */
+  changes = new Changes();
+  /** In a transaction on the caller's instance: a snapshot from just before it, by which others' writes can be told. */
+  baseline: Link | undefined;
+  readonly #cache = new CatalogCache();
+  #isSnapshot = false;
+  #writes: Promise<unknown> = Promise.resolve();
   readonly #timeoutMs: number;
   readonly #endings = new Set<Ending>();
 
@@ -56,7 +66,38 @@ export class DuckdbSession implements SqlSession {
 
   async query(sql: string, parameters?: readonly unknown[]): Promise<EngineResult> {
     const { link, end } = await this.#reading();
-    return link.query(sql, parameters).finally(end);
+    const result = await link.query(sql, parameters).finally(end);
+    if (this.link && !sql.startsWith('SELECT ')) {
+      this.changes.add(sql, result.changed);
+      this.#cache.forget(changesCatalog(sql) ? 'definitions' : 'counters');
+    }
+    return result;
+  }
+
+  /** What `read` gives, kept for as long as kn can tell that it holds. The caller may change their own instance at any time. */
+  cached<T>(lifetime: Lifetime, name: string, read: () => Promise<T>): Promise<T> {
+    const { engine, cache } = this.host;
+    if (!this.link) return engine ? cache.get(lifetime, name, read) : read();
+    const asCommitted = engine && lifetime === 'definitions' && !this.#isSnapshot && !this.changes.catalog;
+    return (asCommitted ? cache : this.#cache).get(lifetime, name, read);
+  }
+
+  /** After a query that drew from a sequence. */
+  forgetCounters(): void {
+    this.#cache.forget('counters');
+  }
+
+  /** A session that is in no transaction. There is none while the caller's one connection is in one. */
+  outside(): DuckdbSession | undefined {
+    if (!this.link) return this;
+    return this.host.shared ? undefined : new DuckdbSession(this.host, this.#timeoutMs);
+  }
+
+  /** Runs a write that takes several statements, once the earlier ones of this transaction have ended. */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#writes.then(work);
+    this.#writes = result.catch(() => undefined);
+    return result;
   }
 
   async rows<T extends RawRow>(sql: string, ...parameters: unknown[]): Promise<T[]> {
@@ -95,25 +136,66 @@ export class DuckdbSession implements SqlSession {
       // A rollback fails only where the database is past saving, and closing the connection is one too.
       await link.rollback().catch(() => undefined);
       host.loading = false;
+      host.cache.forget('counters');
+      await session.#dropBaseline();
       await host.release(link).finally(unlock);
     });
-    await link.begin().catch((error: unknown) => rollback().then(() => Promise.reject(error)));
+    await session.#open().catch((error: unknown) => rollback().then(() => Promise.reject(error)));
     const commit = async (): Promise<void> => {
-      if (host.shared) for (const { name } of session.temporaryTables.values()) await link.query(`DROP TABLE ${name}`);
-      await link.commit();
-      host.written = true;
+      const { created } = session.changes;
+      if (host.shared) await session.#dropTemporaryTables();
+      await session.#commit();
+      for (const table of created) host.rebuildFirst.delete(table);
     };
     return { session, commit: () => commit().finally(rollback), rollback };
   }
 
+  async #open(): Promise<void> {
+    const { host } = this;
+    this.changes = new Changes();
+    this.#cache.forget('definitions');
+    if (!host.engine && !host.shared) {
+      this.baseline = host.link();
+      await this.baseline.pin();
+    }
+    await this.link?.begin();
+  }
+
+  async #dropBaseline(): Promise<void> {
+    if (this.baseline) await this.host.release(this.baseline);
+    this.baseline = undefined;
+  }
+
+  async #dropTemporaryTables(): Promise<void> {
+    for (const { name } of this.temporaryTables.values()) await this.link?.query(`DROP TABLE ${name}`);
+    this.temporaryTables.clear();
+  }
+
+  async #commit(): Promise<void> {
+    const { host, changes } = this;
+    const link = this.link as Link;
+    const [unfinished] = changes.unfinished;
+    if (unfinished) {
+      throw new TransactionError(
+        `A change failed while ${unfinished} was being rebuilt. Nothing of the transaction is stored; run it again.`,
+      );
+    }
+    await this.#dropBaseline();
+    try {
+      await (changes.unreplayable && host.engine ? commitPastLog(link) : link.commit());
+    } finally {
+      host.cache.forget(changes.catalog ? 'definitions' : 'counters');
+    }
+    host.written = true;
+    // The commit stands either way. DuckDB refuses this while another transaction is writing.
+    if (changes.unreplayable) await link.query('CHECKPOINT').catch(() => undefined);
+  }
+
   /** Commits the open transaction and begins another, keeping the right to write. Its temporary tables are dropped. */
   async commitAndChain(): Promise<void> {
-    const link = this.link as Link;
-    await link.commit();
-    this.host.written = true;
-    for (const { name } of this.temporaryTables.values()) await link.query(`DROP TABLE ${name}`);
-    this.temporaryTables.clear();
-    await link.begin();
+    await this.#commit();
+    await this.#dropTemporaryTables();
+    await this.#open();
   }
 
   /** Runs `work` in the open transaction, or else in one of its own, again if it loses to another writer. */
@@ -135,7 +217,9 @@ export class DuckdbSession implements SqlSession {
     const link = this.host.link();
     const end = this.#track(() => this.host.release(link));
     await link.pin().catch((error: unknown) => end().then(() => Promise.reject(error)));
-    return { session: new DuckdbSession(this.host, this.#timeoutMs, link), end };
+    const session = new DuckdbSession(this.host, this.#timeoutMs, link);
+    session.#isSnapshot = true;
+    return { session, end };
   }
 
   /** Ends the streams, snapshots and transactions that are still open. */

@@ -62,7 +62,7 @@ test('a foreign key that DuckDB cannot have is reported, and its rows arrive', a
   const jobs = schemas.map((schema) => ({ schema, batches: [[[1, 1]]] }));
   await load(driver, [...jobs, { schema: child('orphans', refers('to', 'a')), batches: [[[1, 2]]] }], notes);
   expect(notes.leftOut).toEqual(
-    [/cycle/, /trees/, /not in the target/, /break it/].map((why) => expect.stringMatching(why)),
+    [/cycle/, /not in the target/, /trees/, /break it/].map((why) => expect.stringMatching(why)),
   );
   expect(notes.warnings).toEqual(['1 rows refer to a row of "a" that does not exist.']);
   for (const { name } of await driver.list()) expect(await rowsOf(driver, name)).toHaveLength(1);
@@ -96,7 +96,7 @@ test('rows that break a constraint are rejected by position, and the others arri
   expect((await rowsOf(driver, 't')).map(([id]) => id).sort()).toEqual([1, 6, 7]);
 });
 
-test('an upsert changes a row that others refer to, as far as DuckDB can', async () => {
+test('an upsert changes a row that others refer to', async () => {
   const { driver, schema } =
     await stored(`CREATE TABLE t (id INTEGER PRIMARY KEY, n INTEGER, u INTEGER UNIQUE, l INTEGER[]);
     CREATE TABLE c (t INTEGER REFERENCES t (id)); INSERT INTO t VALUES (1, 0, 1, [1]), (2, 0, 2, [2]), (3, 0, 3, [3]);
@@ -107,8 +107,8 @@ test('an upsert changes a row that others refer to, as far as DuckDB can', async
     [3, 5, 30, [30]],
   ];
   const [result] = await load(driver, [{ schema, action: 'extend', mode: 'upsert', batches: [rows] }]);
-  expect(faults(result as WriteResult)).toEqual([expect.stringMatching(/^1 .*while "c" refers/)]);
-  expect((await rowsOf(driver, 't')).sort()).toEqual([rows[0], [2, 0, 2, [2]], rows[2]]);
+  expect(faults(result as WriteResult)).toEqual([]);
+  expect((await rowsOf(driver, 't')).sort()).toEqual(rows);
 });
 
 test('an assumed key works in every mode, unless the stored rows repeat it', async () => {
@@ -138,10 +138,10 @@ test('a sequence goes on after the numbers that were appended', async () => {
   expect(await (await open(path, 't')).create({})).toBe('42');
 });
 
-test('a table that another refers to is not replaced alone', async () => {
+test('a table that another refers to is not replaced by rows that leave a child without its parent', async () => {
   const { driver, schema } = await stored(`CREATE TABLE t (id INTEGER PRIMARY KEY); INSERT INTO t VALUES (1);
-    CREATE TABLE c (t INTEGER REFERENCES t (id))`);
-  await expect(load(driver, [{ schema, action: 'replace', batches: [] }])).rejects.toThrow(/while "c" refers to it/);
+    CREATE TABLE c (t INTEGER REFERENCES t (id)); INSERT INTO c VALUES (1)`);
+  await expect(load(driver, [{ schema, action: 'replace', batches: [] }])).rejects.toThrow(/1 rows of "c" would refer/);
   expect(await rowsOf(driver, 't')).toEqual([[1]]);
 });
 

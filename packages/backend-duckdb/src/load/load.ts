@@ -1,61 +1,73 @@
-import { type Field, MigrationError } from '@kn/data';
+import { MigrationError } from '@kn/data';
 import {
   type Batch,
   type CollectionSchema,
   keyFields,
   type Load,
   type LoadRequest,
+  NO_NOTES,
   perFields,
   type Rejection,
+  type RowEditor,
   type Sink,
   type StateChange,
   type WriteResult,
 } from '@kn/data/driver';
-import { encodeRows, isRowFault, type LoadContext, quoteName, unsuitableKey } from '@kn/sql';
-import { storedTable } from '../collection.js';
+import { encodeRows, isRowFault, type LoadContext, type Place, quoteName, unsuitableKey } from '@kn/sql';
 import type { Link } from '../connection/link.js';
 import type { DuckdbSession, DuckdbTransaction } from '../connection/session.js';
 import { identityOf } from '../query/dialect.js';
-import type { Catalog, Relation } from '../schema/catalog.js';
-import { createTable } from '../schema/create-table.js';
-import type { Table } from '../schema/describe.js';
-import { sequencesOf } from '../schema/sequences.js';
-import { BatchWriter } from '../write/batch-writer.js';
+import type { Catalog } from '../schema/catalog.js';
+import { type Constraint, isReference, parentOf, placeKey, sameNames } from '../schema/definition.js';
+import { BatchWriter, storedTarget, type WriteTarget } from '../write/batch-writer.js';
 import { encodedRows } from '../write/encoded-rows.js';
 import { allPresent } from '../write/held-batch.js';
+import { KeySuspension } from '../write/key-suspension.js';
+import type { Rules } from '../write/screens.js';
 import { rowEncoder, TableAppender } from '../write/stored-rows.js';
-import { findReplaced, hasComputedDefault, publish } from './publish.js';
+import { advanceNumbering } from './numbering.js';
+import { planTables, type TablePlan } from './plan.js';
+import { publish } from './publish.js';
+import { rowEditor } from './row-editor.js';
 import { zeroWatcher } from './signed-zeros.js';
-import { stagingPlace } from './staged.js';
+import { openStage, stagingPlace, stagingSchema, stagingTable } from './staged.js';
 import { changeState } from './state.js';
-
-/** DuckDB cannot set a sequence, only draw from it. */
-const MAX_DRAWS = 100_000_000n;
 
 /** A move's writes, in one transaction from checkpoint to checkpoint. New tables fill under another name, and get their keys at the end. */
 export class DuckdbLoad implements Load {
   readonly atomic = true;
   /** Absent on a caller's one connection, where a commit would end the reading of a source there. */
   readonly checkpoint: (() => Promise<void>) | undefined;
+  readonly editor: RowEditor;
   readonly #opened: LoadRequest[] = [];
+  readonly #plans: ReadonlyMap<string, TablePlan>;
+  /** The staging table of each table that has been opened. */
+  readonly #stages = new Map<string, Place>();
+  /** The stored tables that may have got rows since the last checkpoint. */
+  #extended: CollectionSchema[] = [];
   #appender: TableAppender | undefined;
 
   private constructor(
     private readonly transaction: DuckdbTransaction,
     private readonly catalog: Catalog,
-    private readonly replaced: readonly Relation[],
+    private readonly keys: KeySuspension,
+    plans: readonly TablePlan[],
     private readonly context: LoadContext,
   ) {
-    this.checkpoint = context.run && !transaction.session.host.shared ? () => this.#commitSoFar() : undefined;
+    const { session } = transaction;
+    this.checkpoint = context.run && !session.host.shared ? () => this.#commitSoFar() : undefined;
+    this.editor = rowEditor(session, catalog, context.dialect, keys);
+    this.#plans = new Map(plans.map((plan) => [placeKey(plan.definition), plan]));
   }
 
-  static async start(session: DuckdbSession, catalog: Catalog, context: LoadContext): Promise<DuckdbLoad> {
-    const transaction = await session.begin();
+  static async start(outer: DuckdbSession, catalog: Catalog, context: LoadContext): Promise<DuckdbLoad> {
+    const transaction = await outer.begin();
+    const { session } = transaction;
     try {
-      const replacing = context.requests.filter(({ action }) => action === 'replace').map(({ schema }) => schema);
-      const replaced = await findReplaced(transaction.session, catalog, replacing);
+      const contents = await catalog.contents(session);
+      const plans = await planTables(session, catalog, contents, context.requests, NO_NOTES);
       session.host.loading = true;
-      return new DuckdbLoad(transaction, catalog, replaced, context);
+      return new DuckdbLoad(transaction, catalog, new KeySuspension(session, catalog, contents), plans, context);
     } catch (error) {
       await transaction.rollback();
       throw error;
@@ -63,13 +75,11 @@ export class DuckdbLoad implements Load {
   }
 
   /** Rows go through a temporary table, where their keys and constraints are checked. */
-  #checking(schema: CollectionSchema, stored: Table, { schema: { name }, mode }: LoadRequest): Sink['write'] {
-    const { catalog, transaction } = this;
-    const { dialect } = this.context;
-    const writerFor = perFields((fields) => new BatchWriter({ catalog, dialect, schema, stored }, fields));
+  #checking(target: WriteTarget, { schema: { name }, mode }: LoadRequest): Sink['write'] {
+    const writerFor = perFields((fields) => new BatchWriter(target, fields));
     return (batch) =>
       writerFor(batch.fields)
-        .write(transaction.session, batch, mode, false)
+        .write(this.transaction.session, batch, mode, false)
         .catch((cause: unknown) => {
           if (!isRowFault(cause)) throw cause;
           throw new MigrationError(
@@ -82,34 +92,57 @@ export class DuckdbLoad implements Load {
   async #extend(request: LoadRequest): Promise<Sink> {
     const { session } = this.transaction;
     const { schema } = request;
-    const stored = await storedTable(session, this.catalog, schema);
-    const { key, indexes = [], foreignKeys = [] } = stored.schema;
-    if (key.length + indexes.length + foreignKeys.length > 0) await session.host.engine?.loosen();
+    const target = storedTarget(this.catalog, this.context.dialect, schema, this.keys);
+    const { constraints, indexes } = target.rules.definition;
+    if (constraints.length + indexes.length > 0) await session.host.engine?.loosen();
     if (schema.keyAssumed) {
       const fields = keyFields(schema);
       const groups = fields.map((field) => identityOf(quoteName(field.name), field)).join(', ');
       const repeated = `SELECT 1 FROM ${this.catalog.table(schema)} AS b WHERE ${allPresent(fields)} GROUP BY ${groups} HAVING count(*) > 1 LIMIT 1`;
       if (await session.value(repeated)) throw unsuitableKey(schema, undefined);
     }
-    return { write: this.#checking(schema, stored, request) };
+    this.#extended.push(schema);
+    return { write: this.#checking(target, request) };
+  }
+
+  /**
+   * What a replaced table's rows are checked against as they come. The writer itself sees to the load's key. A foreign
+   * key to the table itself, or to one that is yet to be loaded, is checked at the commit.
+   */
+  #keptRules({ definition, schema }: TablePlan): Rules {
+    const isDue = (constraint: Constraint): boolean => {
+      if (!isReference(constraint))
+        return !(constraint.kind === 'PRIMARY KEY' && sameNames(constraint.columns, schema.key));
+      const parent = placeKey(parentOf(definition, constraint));
+      return this.#stages.has(parent) || !this.#plans.has(parent);
+    };
+    const [constraints, indexes] = [
+      definition.constraints.filter(isDue),
+      definition.indexes.filter(({ unique }) => unique),
+    ];
+    const rowsOf = (place: Place): string => this.catalog.path(this.#stages.get(placeKey(place)) ?? place);
+    return { definition: { ...definition, constraints, indexes }, referrers: [], rowsOf };
   }
 
   async #stage(request: LoadRequest): Promise<Sink> {
     const { catalog } = this;
+    const { dialect, run } = this.context;
     const { session } = this.transaction;
-    const place = stagingPlace(catalog, request.schema);
-    const bare = (field: Field): Field =>
-      hasComputedDefault(field) ? { ...field, default: undefined, autoIncrement: false } : field;
-    const { layout, key, fields } = request.schema;
-    const schema = {
-      ...catalog.names.nameOf(place),
-      layout,
-      key,
-      fields: layout === 'native' ? fields.map(bare) : fields,
-    };
-    if (request.resumeAt === undefined) await createTable(session, catalog, schema, place, {});
-    const checked = this.#checking(schema, { schema, checks: [], referrers: [] }, request);
-    if (key.length > 0 && !request.distinct) return { write: checked };
+    const plan = this.#plans.get(placeKey(catalog.names.placeOf(request.schema))) as TablePlan;
+    const place = stagingPlace(catalog, request.schema, run?.id);
+    const schema = stagingSchema(catalog, request.schema, run?.id);
+    const left = request.resumeAt === undefined ? undefined : this.keys.contents.at(place);
+    if (request.resumeAt && !left)
+      throw new MigrationError(
+        `The rows that the interrupted move loaded for "${request.schema.name}" are gone. Use --restart.`,
+      );
+    await openStage(session, catalog, request.schema.name, stagingTable(catalog, schema), left);
+    const rules = this.#keptRules(plan);
+    this.#stages.set(placeKey(plan.definition), place);
+    const checked = this.#checking({ catalog, dialect, schema, rules }, request);
+    const { key, fields } = schema;
+    const { constraints, indexes } = rules.definition;
+    if ((key.length > 0 && !request.distinct) || constraints.length + indexes.length > 0) return { write: checked };
 
     const { encode } = rowEncoder(schema, fields);
     const isWhole = perFields(
@@ -150,42 +183,29 @@ export class DuckdbLoad implements Load {
     };
   }
 
-  /** Moves each sequence of an extended table past the numbers that came with the rows. */
-  async #advanceNumbering(schema: CollectionSchema): Promise<void> {
-    const { catalog } = this;
-    const { session } = this.transaction;
-    if (!schema.fields.some(({ autoIncrement }) => autoIncrement)) return;
-    for (const [name, { call, last }] of await sequencesOf(session, catalog, catalog.names.placeOf(schema))) {
-      if (!schema.fields.some((field) => field.name === name && field.autoIncrement)) continue;
-      const highest = await session.value<number | bigint>(
-        `SELECT max(${quoteName(name)}) FROM ${catalog.table(schema)}`,
-      );
-      const draws = last === undefined ? undefined : BigInt(highest ?? last) - BigInt(last);
-      if (draws === undefined || draws > MAX_DRAWS) {
-        this.context.notes.warn(
-          schema.name,
-          `The sequence of "${name}" was not advanced, so it may give a number that is taken.`,
-        );
-      } else if (draws > 0n) await session.query(`SELECT max(${call}) FROM range(${draws})`);
-    }
-  }
-
   async record(change: StateChange): Promise<void> {
     const { dialect, run } = this.context;
     if (run) await changeState(this.transaction.session, this.catalog, dialect, run.stateName, change);
   }
 
-  async #commitSoFar(): Promise<void> {
+  /** Leaves the stored tables as another process may find them: with their keys, and with sequences that are ahead. */
+  async #settle(): Promise<void> {
+    const { catalog, keys } = this;
     await this.#flush();
+    await keys.restore();
+    await advanceNumbering(this.transaction.session, catalog, keys.contents, this.#extended, this.context.notes);
+    this.#extended = this.#extended.slice(-1);
+  }
+
+  async #commitSoFar(): Promise<void> {
+    await this.#settle();
     await this.transaction.session.commitAndChain();
   }
 
   async commit(): Promise<void> {
-    await this.#flush();
-    const schemas = (extended: boolean): CollectionSchema[] =>
-      this.#opened.filter(({ action }) => (action === 'extend') === extended).map(({ schema }) => schema);
-    await publish(this.transaction.session, this.catalog, schemas(false), this.replaced, this.context.notes);
-    for (const schema of schemas(true)) await this.#advanceNumbering(schema);
+    this.#extended = this.#opened.filter(({ action }) => action === 'extend').map(({ schema }) => schema);
+    await this.#settle();
+    await publish(this.transaction.session, this.catalog, { ...this.context, requests: this.#opened });
     await this.transaction.commit();
   }
 

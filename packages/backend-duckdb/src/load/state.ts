@@ -2,8 +2,7 @@ import { statSync } from 'node:fs';
 import { run, type StateChange } from '@kn/data/driver';
 import { readState, type SqlDialect, STATE_TABLE, stagingPrefix, writeState } from '@kn/sql';
 import type { DuckdbSession } from '../connection/session.js';
-import { type Catalog, samePlace } from '../schema/catalog.js';
-import { dropRelation } from '../schema/create-table.js';
+import type { Catalog } from '../schema/catalog.js';
 
 // What resuming a move needs of DuckDB: as a target, its state and its leftovers; as a source, its stamp.
 
@@ -17,21 +16,24 @@ export async function changeState(
   const place = { namespace: catalog.names.home, table: STATE_TABLE };
   const tableIn = async (session: DuckdbSession): Promise<Parameters<typeof readState>[2]> => ({
     name: catalog.path(place),
-    exists: (await catalog.relations(session)).some((relation) => samePlace(relation, place)),
+    exists: await catalog.has(session, place),
     droppable: true,
   });
-  // Even a read takes the write lock where there is one, since a writer could drop the table in between.
-  if (outer.host.readOnly) {
-    const current = await run(readState(outer, dialect, await tableIn(outer), name));
-    if (change(current) === current) return;
-  }
+  // A record that stays as it is needs no write lock, unless a writer drops the table just as it is read.
+  const read = await Promise.resolve(run(readState(outer, dialect, await tableIn(outer), name))).then(
+    (text) => ({ text }),
+    () => undefined,
+  );
+  if (read && change(read.text) === read.text) return;
   await outer.writing(async (session) => run(writeState(session, dialect, await tableIn(session), name, change)));
 }
 
 export function discardRun(outer: DuckdbSession, catalog: Catalog, runId: string): Promise<void> {
   return outer.writing(async (session) => {
-    for (const relation of await catalog.relations(session))
-      if (relation.table.startsWith(stagingPrefix(runId))) await dropRelation(session, catalog, relation);
+    for (const relation of (await catalog.contents(session)).relations) {
+      if (!relation.view && relation.table.startsWith(stagingPrefix(runId)))
+        await session.query(`DROP TABLE ${catalog.path(relation)}`);
+    }
   });
 }
 

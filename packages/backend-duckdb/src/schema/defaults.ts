@@ -18,6 +18,8 @@ const NOW_WORDS = /^(?:current_(?:timestamp|date)|(?:now|today|get_current_times
 
 const CONSTANT = /^(?:CAST\((?:'[^']*')+ AS [\w" ]+(?:\([\d, ]+\))?\)|(?:'[^']*')+|-?[\d.]+(?:e[+-]?\d+)?)$/i;
 
+export const isConstant = (sql: string): boolean => sql === 'NULL' || CONSTANT.test(sql);
+
 /** Any other expression may need a macro or a type that the target lacks. */
 const SELF_CONTAINED = /^(?:uuid|uuidv4|uuidv7|gen_random_uuid|random|main\.list_value)\(\)$/;
 

@@ -36,7 +36,7 @@ test('a table is described with all that belongs to it', async () => {
       { generated: true },
     ],
     indexes: [{ unique: true, fields: [{ name: 'a, (b' }] }],
-    extras: ['check (price < 100)', 'the collation of column "a, (b"'],
+    extras: ['check (price < 100)', 'the collation of column "a, (b"', 'the name of sequence "numbers"'],
   });
   expect(await driver.describe('pets')).toMatchObject({
     foreignKeys: [{ fields: ['ownerId'], parent: 'People', parentFields: ['Id'] }],

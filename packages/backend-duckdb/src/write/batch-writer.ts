@@ -1,4 +1,4 @@
-import type { Field, KnError } from '@kn/data';
+import { CollectionNotFoundError, type Field, type KnError } from '@kn/data';
 import {
   type Batch,
   type CollectionSchema,
@@ -16,9 +16,11 @@ import {
 import { encodeRows, nameList, quoteName, rowReader, type SqlDialect } from '@kn/sql';
 import type { DuckdbSession } from '../connection/session.js';
 import type { Catalog } from '../schema/catalog.js';
-import type { Table } from '../schema/describe.js';
+import type { Relation } from '../schema/contents.js';
+import { refersTo } from '../schema/rebuild.js';
 import { HeldBatch, type Sieve, sameValues } from './held-batch.js';
-import { differs, type Screens, screensOf } from './screens.js';
+import type { KeySuspension } from './key-suspension.js';
+import { differs, type Rules, type Screens, screensOf } from './screens.js';
 import { type RowEncoder, rowEncoder } from './stored-rows.js';
 
 export interface WriteTarget {
@@ -26,7 +28,22 @@ export interface WriteTarget {
   readonly dialect: SqlDialect;
   /** With the key that the caller goes by. */
   readonly schema: CollectionSchema;
-  readonly stored: Table;
+  readonly rules: Rules;
+  /** Absent for a staging table. */
+  readonly stored?: { readonly relation: Relation; readonly keys: KeySuspension };
+}
+
+export function storedTarget(
+  catalog: Catalog,
+  dialect: SqlDialect,
+  schema: CollectionSchema,
+  keys: KeySuspension,
+): WriteTarget {
+  const { contents } = keys;
+  const relation = contents.at(catalog.names.placeOf(schema));
+  if (!relation) throw new CollectionNotFoundError(`There is no table "${schema.name}" any more.`);
+  const rules = { definition: relation, referrers: contents.referrers(relation), rowsOf: catalog.path };
+  return { catalog, dialect, schema, rules, stored: { relation, keys } };
 }
 
 /** Writes rows that have one list of fields, in any mode. It needs no constraint on the key. */
@@ -41,7 +58,7 @@ export class BatchWriter {
   readonly #screens: Screens;
 
   constructor(target: WriteTarget, fields: readonly Field[]) {
-    const { catalog, schema, stored } = target;
+    const { catalog, schema, rules } = target;
     this.#target = target;
     this.#table = catalog.table(schema);
     this.#encoder = rowEncoder(schema, fields);
@@ -49,24 +66,55 @@ export class BatchWriter {
     const key = schema.key.map((name) => fieldNamed(columns, name));
     this.#key = key.includes(undefined) ? [] : (key as Field[]);
     this.#lacking = schema.fields.find(
-      (field) => field.required && !(field.default || field.autoIncrement || fieldNamed(columns, field.name)),
+      (field) =>
+        field.required && !(field.default || field.autoIncrement || field.generated || fieldNamed(columns, field.name)),
     );
-    this.#screens = screensOf(catalog, stored, columns, this.#key);
+    this.#screens = screensOf(rules, this.#table, columns, this.#key);
+  }
+
+  /** Updates the columns that DuckDB changes by deleting and inserting the row, which it refuses for a row that is referred to. */
+  async #rewrite(held: HeldBatch, indexes: readonly number[]): Promise<void> {
+    const { catalog, rules, stored } = this.#target;
+    const { rewriting } = this.#screens;
+    if (rewriting.length === 0) return;
+    const matched = (b: string): string => `${this.#table} AS t JOIN ${b} ON ${sameValues(this.#key, 't')}`;
+    const changing = [...(await held.select(indexes, (b) => `${matched(b)} WHERE ${differs(rewriting)}`))];
+    if (changing.length === 0) return;
+    changing.sort((a, b) => a - b);
+    if (stored) {
+      const enforcing = stored.keys.childrenOf(stored.relation);
+      const holding = stored.keys.staleChildrenOf(stored.relation);
+      for (const { child, key } of rules.referrers.filter(({ child }) => enforcing.includes(child))) {
+        const on = refersTo(child, key, 'c', 't');
+        const referred = await held.select(
+          changing,
+          (b) => `${matched(b)} SEMI JOIN ${catalog.path(child)} AS c ON ${on}`,
+        );
+        if (referred.size > 0) holding.push(child);
+      }
+      await stored.keys.suspend(holding);
+    }
+    await this.#set(held, changing, rewriting);
+    held.session.changes.vacated.add(this.#table);
+  }
+
+  async #set(held: HeldBatch, indexes: readonly number[], columns: readonly Field[]): Promise<void> {
+    const assignments = columns.map(({ name }) => `${quoteName(name)} = b.${quoteName(name)}`).join(', ');
+    await held.session.query(
+      `UPDATE ${this.#table} AS t SET ${assignments} FROM ${held.relation(indexes)} WHERE ${sameValues(this.#key, 't')}`,
+    );
   }
 
   async #update(held: HeldBatch, indexes: readonly number[]): Promise<void> {
     if (indexes.length === 0) return;
+    const { stored } = this.#target;
     // What undoes an update stays in memory until the commit.
     await held.session.host.engine?.loosen();
+    await stored?.keys.prepare(stored.relation);
+    await this.#rewrite(held, indexes);
     const { rewriting } = this.#screens;
     const plain = this.#encoder.columns.filter((column) => !this.#key.includes(column) && !rewriting.includes(column));
-    for (const columns of [plain, rewriting].filter(({ length }) => length > 0)) {
-      const assignments = columns.map(({ name }) => `${quoteName(name)} = b.${quoteName(name)}`).join(', ');
-      const where = sameValues(this.#key, 't') + (columns === rewriting ? ` AND ${differs(columns)}` : '');
-      await held.session.query(
-        `UPDATE ${this.#table} AS t SET ${assignments} FROM ${held.relation(indexes)} WHERE ${where}`,
-      );
-    }
+    if (plain.length > 0) await this.#set(held, indexes, plain);
   }
 
   #insertSql(held: HeldBatch, indexes: readonly number[]): string {
@@ -98,12 +146,12 @@ export class BatchWriter {
     if (items.length === 0) return { skipped: 0, rejected };
     const held = await HeldBatch.of(session, this.#encoder.columns, items);
     let live = items.map((_, index) => index);
-    const refuse = (indexes: ReadonlySet<number>, errorAt?: (position: number) => KnError): void => {
-      for (const index of indexes) {
+    const refuse = (found: ReadonlySet<number>, errorAt?: (position: number) => KnError): void => {
+      for (const index of found) {
         const position = positions[index] as number;
         if (errorAt) rejected.push({ position, error: errorAt(position) });
       }
-      if (indexes.size > 0) live = live.filter((index) => !indexes.has(index));
+      if (found.size > 0) live = live.filter((index) => !found.has(index));
     };
 
     const match: Sieve = (b) => `${this.#table} AS t JOIN ${b} ON ${sameValues(this.#key, 't')}`;

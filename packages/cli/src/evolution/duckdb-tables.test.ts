@@ -47,22 +47,49 @@ test.each(['INT PRIMARY KEY', 'INT'])('a table keeps its checks, defaults and in
   expect(await sql('SELECT sql FROM duckdb_indexes()')).toEqual([['CREATE INDEX by_rank ON t(rank, mail);']]);
 });
 
-test('what DuckDB cannot alter is replaced, and a check that this would drop needs leave', async () => {
+test('a key changes its type, and the check beside it stays', async () => {
   const { sql, place, dir } = await setUp(
     "CREATE TABLE t (id TEXT PRIMARY KEY, n INT CHECK (n > 0)); INSERT INTO t VALUES ('1', 1)",
-    "[new kn.CastField('id', { type: 'integer', bits: 32 })]",
+    "[new kn.CastField('id', { type: 'integer', bits: 32 }), new kn.RenameField('n', 'the n')]",
+  );
+  await evolveUp(place, { dir });
+  expect(await sql('FROM t')).toEqual([[1, 1]]);
+  await expect(sql('INSERT INTO t VALUES (1, 2)')).rejects.toThrow('primary key');
+  await expect(sql('INSERT INTO t VALUES (2, 0)')).rejects.toThrow('CHECK');
+});
+
+test('a check that does not suit the new type goes only with leave', async () => {
+  const { sql, place, dir } = await setUp(
+    "CREATE TABLE t (id INT PRIMARY KEY, n INT CHECK (n > 0)); INSERT INTO t VALUES (1, 1); COMMENT ON TABLE t IS 'kept'",
+    "[new kn.CastField('n', { type: 'string' })]",
   );
   await expect(evolveUp(place, { dir })).rejects.toThrow('check (n > 0) cannot be kept');
   await evolveUp(place, { dir, allowDataLoss: true });
-  expect(await sql('FROM t')).toEqual([[1, 1]]);
-  await expect(sql('INSERT INTO t VALUES (1, 2)')).rejects.toThrow('primary key');
+  expect(await sql("SELECT n, comment FROM t, duckdb_tables() WHERE table_name = 't'")).toEqual([['1', 'kept']]);
 });
 
-test('a table that another refers to takes new columns, and nothing that would break the reference', async () => {
-  const tables = `CREATE TABLE t (id INT PRIMARY KEY, a TEXT); CREATE TABLE o (t INT REFERENCES t (id));
-    INSERT INTO t VALUES (1, 'x'); INSERT INTO o VALUES (1)`;
-  const { sql, place, dir } = await setUp(tables, "[new kn.AddField('plan', { default: 'free' })]");
+const FAMILY = `CREATE TABLE t (id INT PRIMARY KEY, a TEXT COLLATE nocase UNIQUE, b INT, loud AS (upper(a)));
+  CREATE TABLE o (a TEXT REFERENCES t (a)); CREATE UNIQUE INDEX folded ON t (lower(a)); COMMENT ON INDEX folded IS 'i';
+  COMMENT ON COLUMN t.a IS 'c'; CREATE VIEW v AS SELECT b FROM t; INSERT INTO t VALUES (1, 'x', 0); INSERT INTO o VALUES ('x')`;
+
+test('a table that another refers to changes its columns, and all that stood on them follows', async () => {
+  const { sql, place, dir } = await setUp(
+    FAMILY,
+    "[new kn.AddField('plan', { default: 'free' }), new kn.RenameField('a', 'z')]",
+  );
   await evolveUp(place, { dir });
-  await expect(evolveDown(place, { dir })).rejects.toThrow(/"o" refers to it.*changed nothing/);
-  expect(await sql('FROM t')).toEqual([[1, 'x', 'free']]);
+  expect(await sql("SELECT plan, loud FROM t WHERE z = 'X'")).toEqual([['free', 'X']]);
+  expect(await sql('SELECT sql, comment FROM duckdb_indexes()')).toEqual([[expect.stringContaining('lower(z)'), 'i']]);
+  await evolveDown(place, { dir });
+  expect(await sql('SELECT column_name FROM duckdb_columns() WHERE comment IS NOT NULL')).toEqual([['a']]);
+  await expect(sql('DELETE FROM t')).rejects.toThrow('foreign key');
+});
+
+test.each([
+  ["new kn.TransformField('a', () => 'y', { reverse: () => 'x' })", /rows of "o"/],
+  ["new kn.RenameField('b', 'c')", /break the view "v"/],
+])('a step that would break a child or a view changes nothing: %s', async (step, refusal) => {
+  const { sql, place, dir } = await setUp(FAMILY, `[${step}]`);
+  await expect(evolveUp(place, { dir })).rejects.toThrow(refusal);
+  expect(await sql('SELECT a, b FROM t JOIN o USING (a)')).toEqual([['x', 0]]);
 });
