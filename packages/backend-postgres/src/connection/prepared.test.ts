@@ -12,7 +12,7 @@ test.skipIf(!serverUrl('postgres'))('calls go on when the server has lost their 
   const prepared = async () => (await pool.query('SELECT FROM pg_prepared_statements')).rowCount;
   await db.create({ id: 'a' });
   await db.read('a');
-  expect(await prepared()).toBe(2);
+  expect(await prepared()).toBe(3);
   await pool.query('DEALLOCATE ALL');
   await db.create({ id: 'b' });
   expect([(await db.read('b')).id, await db.count(), await prepared()]).toEqual(['b', 2, 0]);

@@ -7,7 +7,7 @@ import { AS_TEXT, type Clients, inTurn, type Lease, traitsOf } from './clients.j
 import { stateOf, translateError } from './errors.js';
 import { PreparedNames } from './prepared.js';
 import { fetchRaw } from './raw-text.js';
-import { queryWithForms, SET_LOCAL_FORMS } from './text-forms.js';
+import { FORMS_PREFIX, queryKeepingForms, queryWithForms, SET_LOCAL_FORMS } from './text-forms.js';
 
 const FIRST_FETCH_ROWS = 16;
 
@@ -26,8 +26,6 @@ function isInTransaction(client: pg.ClientBase): boolean {
   const status = (client as { getTransactionStatus?(): string | null }).getTransactionStatus?.();
   return status === 'T' || status === 'E';
 }
-
-const resultsOf = (outcome: pg.QueryResult | pg.QueryResult[]): pg.QueryResult[] => [outcome].flat();
 
 /**
  * Runs statements with the text forms in force, on any connection. Where the session cannot keep them, as behind a
@@ -70,30 +68,26 @@ export class PostgresSession implements SqlSession {
     }
   }
 
-  async #send(client: pg.ClientBase, query: pg.QueryArrayConfig): Promise<pg.QueryArrayResult> {
-    if (!this.fragile) return queryWithForms(client, query);
-    const outcome = await client.query(query);
-    // What `COMMIT AND CHAIN` begins has no local settings.
-    if (resultsOf(outcome).some(({ command }) => command === 'COMMIT')) await client.query(SET_LOCAL_FORMS);
-    return outcome;
-  }
-
   async query(text: string, parameters: readonly unknown[] = [], recurs = false): Promise<SqlResult> {
     // The server parses several statements before it runs any, so the forms must have been set by then.
     if (!this.fragile && parameters.length === 0 && text.includes(';'))
       return this.transaction((inner) => inner.query(text));
-    let name: string | undefined;
+    let named = false;
     try {
       const { rows, rowCount } = await this.use((client) => {
         const { direct, keepsForms } = traitsOf(client);
         // A single connection may be inside a transaction, where a statement that fails cannot be sent again.
-        if (recurs && direct && !this.clients.single) name = this.#prepared.nameOf(text);
+        const mayName = direct && !this.clients.single;
+        const prefixName = mayName && !keepsForms ? this.#prepared.nameOf(FORMS_PREFIX) : undefined;
+        const name = mayName && recurs ? this.#prepared.nameOf(text) : undefined;
+        named = (name ?? prefixName) !== undefined;
         const query = { name, text, values: parameters as unknown[], rowMode: 'array', types: AS_TEXT } as const;
-        return keepsForms ? client.query(query) : this.#send(client, query);
+        if (keepsForms) return client.query(query);
+        return this.fragile ? queryKeepingForms(client, query) : queryWithForms(client, query, prefixName);
       });
       return { rows, changed: rowCount ?? 0 };
     } catch (error) {
-      if (name !== undefined && this.#prepared.giveUpAfter(error)) return this.query(text, parameters);
+      if (named && this.#prepared.giveUpAfter(error)) return this.query(text, parameters);
       throw error;
     }
   }
@@ -112,7 +106,7 @@ export class PostgresSession implements SqlSession {
     let open = true;
     const send = async (text: string, ends: boolean): Promise<string | undefined> => {
       try {
-        const [first] = resultsOf(await session.use((own) => own.query(text)));
+        const [first] = [await session.use((own) => own.query(text))].flat();
         if (ends) release();
         open = !ends;
         return first?.command;

@@ -22,10 +22,12 @@ export function setForms(scope: 'transaction' | 'session'): string {
   return `pg_catalog.num_nulls(${calls.join(', ')})`;
 }
 
-const PREFIX = `SELECT ${setForms('transaction')}`;
+export const FORMS_PREFIX: string = `SELECT ${setForms('transaction')}`;
 
 interface Wire {
-  parse(message: { text: string }): void;
+  /** By name, what pg has prepared on this connection. */
+  readonly parsedStatements: Record<string, string>;
+  parse(message: { text: string; name?: string }): void;
   bind(message: object): void;
   execute(message: object): void;
 }
@@ -42,11 +44,14 @@ const Query = pg.Query as unknown as new (config: object, callback: Callback) =>
 
 /** Both statements go before one Sync, so they share a transaction, a server connection and a round trip. */
 class PrefixedQuery extends Query {
+  prefixName: string | undefined;
   #inPrefix = true;
 
   override prepare(wire: Wire): void {
-    wire.parse({ text: PREFIX });
-    wire.bind({});
+    const name = this.prefixName;
+    if (name === undefined || !wire.parsedStatements[name]) wire.parse({ text: FORMS_PREFIX, name });
+    if (name !== undefined) wire.parsedStatements[name] = FORMS_PREFIX;
+    wire.bind({ statement: name });
     wire.execute({});
     super.prepare(wire);
   }
@@ -61,10 +66,24 @@ class PrefixedQuery extends Query {
   }
 }
 
-/** Runs one statement with the forms set for it alone. */
-export function queryWithForms(client: pg.ClientBase, config: pg.QueryArrayConfig): Promise<pg.QueryArrayResult> {
+/** Runs one statement with the forms set for it alone. With `prefixName`, what sets them is kept prepared. */
+export function queryWithForms(
+  client: pg.ClientBase,
+  config: pg.QueryArrayConfig,
+  prefixName?: string,
+): Promise<pg.QueryArrayResult> {
   return new Promise((resolve, reject) => {
     const settle: Callback = (error, result) => (error ? reject(error) : resolve(result));
-    client.query(new PrefixedQuery({ ...config, queryMode: 'extended' }, settle));
+    client.query(Object.assign(new PrefixedQuery({ ...config, queryMode: 'extended' }, settle), { prefixName }));
   });
+}
+
+/** Runs statements in a transaction that has the forms. One that `COMMIT AND CHAIN` begins gets them too. */
+export async function queryKeepingForms(
+  client: pg.ClientBase,
+  config: pg.QueryArrayConfig,
+): Promise<pg.QueryArrayResult> {
+  const outcome = await client.query(config);
+  if ([outcome].flat().some(({ command }) => command === 'COMMIT')) await client.query(SET_LOCAL_FORMS);
+  return outcome;
 }
