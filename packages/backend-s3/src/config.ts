@@ -2,7 +2,7 @@ import type { S3Client } from '@aws-sdk/client-s3';
 import { ConfigurationError } from '@kn/data';
 import type { Environment, OptionRules } from '@kn/data/driver';
 import { refuseParameters } from '@kn/data/internal';
-import { checkFormatOptions, type FormatOptions, kindOfFile } from '@kn/formats';
+import { checkFormatOptions, checkOptionsApply, type FormatOptions, kindOfFile } from '@kn/formats';
 
 /** Give `prefix` for an object per record, or `key` for one file, to which the format options apply. */
 export interface S3Config extends FormatOptions {
@@ -87,6 +87,8 @@ export function checkConfig(config: S3Config): asserts config is S3Config & { bu
     refuse(
       `takes "${formatOption}" only for one file, such as s3://${bucket}/x.csv. A prefix holds an object per record`,
     );
+  const format = key === undefined ? undefined : kindOfFile(key, config)?.format;
+  if (format) checkOptionsApply(config, format, `s3://${bucket}/${key}`);
   const extra = client && CLIENT_KEYS.find((name) => config[name] !== undefined);
   if (extra) refuse(`was given a client, which has its own "${extra}". Drop one`);
   if ((config.awsAccessKeyId === undefined) !== (config.awsSecretAccessKey === undefined)) {

@@ -56,6 +56,8 @@ export function errorOfFault(location: string, status: number, fault: Fault): Kn
       cause,
     });
   }
+  if (fault.type === 'index_closed_exception')
+    return new DatabaseOperationError(`The index "${fault.index}" in ${location} is closed. Open it first.`, { cause });
   const retryable = isThrottled(status, fault) || [408, 502, 503, 504].includes(status);
   const advice = retryable ? ' Try again later.' : '';
   return new DatabaseOperationError(`${location} answered ${status}: ${cause.message}.${advice}`, { cause, retryable });

@@ -97,7 +97,8 @@ export class Writer {
     if (schema.detected?.routing) return true;
     if (!this.layout.others) return false;
     const lacks = ({ name }: Field): boolean => name !== '_id' && !fieldNamed(fields, name);
-    return schema.detected?.unmapped !== undefined || (isForeign(schema) && schema.fields.some(lacks));
+    const unseen = schema.detected?.unmapped !== undefined || this.#unstored.length > 0;
+    return unseen || (isForeign(schema) && schema.fields.some(lacks));
   }
 
   #routingOf(fields: readonly Field[], row: Row): string | undefined {

@@ -145,6 +145,10 @@ export class FileStore implements StoreDriver {
     this.#checkPlace(names);
     for (const { kind, what } of (await this.file.inheritance())?.lost ?? [])
       notes.notCarried(names[0] ?? '', what, { kind, dropped: true });
+    await this.file.using(async (version) => {
+      for (const request of version?.size ? requests : [])
+        if (request.action !== 'create') await (await version?.reader(request.schema.name))?.checkLoad(request, notes);
+    });
   }
 
   async load(requests: readonly LoadRequest[], notes: Notes, run?: LoadRun): Promise<Load> {
