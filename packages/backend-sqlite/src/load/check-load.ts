@@ -1,6 +1,7 @@
 import { MigrationError, UnsupportedError } from '@kn/data';
 import { type LoadRequest, messageOf, type Notes } from '@kn/data/driver';
 import { quoteName } from '@kn/sql';
+import Sqlite from 'better-sqlite3';
 import { codeOf, translateError } from '../connection/errors.js';
 import type { SqliteSession } from '../connection/session.js';
 import { type Catalog, keyOf, storedColumns } from '../schema/catalog.js';
@@ -56,14 +57,19 @@ function checkStatements(session: SqliteSession, plan: TablePlan): void {
   const indexes = plan.keptIndexes.map(
     ({ sql }) => `CREATE INDEX _kn_trial ON ${quoteName(name)} ${splitIndex(sql, columns)[1]}`,
   );
+  // A connection that only reads, as in a dry run, passes over CHECK clauses.
+  const scratch = session.database.readonly ? new Sqlite(':memory:') : undefined;
   try {
-    for (const sql of [stagingStatement(plan, '_kn_trial', false), ...indexes]) session.database.prepare(sql);
+    (scratch ?? session.database).prepare(stagingStatement(plan, '_kn_trial', false));
+    for (const sql of indexes) session.database.prepare(sql);
   } catch (error) {
     if (!codeOf(error).startsWith('SQLITE_ERROR')) throw translateError(error, session.location);
     throw new UnsupportedError(
       `Cannot replace "${name}" and keep its definition: ${messageOf(error)}. Move to another name, or pass kn your application's own connection, as the client option.`,
       { cause: error },
     );
+  } finally {
+    scratch?.close();
   }
 }
 

@@ -19,15 +19,12 @@ const numbers: Compare = (column, relation, operands, field) => {
   if (bound.includes(undefined) || affinityOf(field) === 'text') return undefined;
   const isNumber = sql`typeof(${column}) IN ('integer', 'real')`;
   const readsNaN = (field.type === 'float' || field.type === 'decimal') && relation[0] === '>';
-  return exactly(
-    relate(column, relation, bound),
-    readsNaN ? anyOf([isNumber, sql`${column} = 'NaN' COLLATE BINARY`]) : isNumber,
-  );
+  return exactly(relate(column, relation, bound), readsNaN ? anyOf([isNumber, sql`${column} = 'NaN'`]) : isNumber);
 };
 
 const text: Compare = (column, relation, operands, field) => {
   if (affinityOf(field) === 'numeric' && (operands as string[]).some(looksNumeric)) return undefined;
-  return exactly(relate(sql`${column} COLLATE BINARY`, relation, operands), sql`typeof(${column}) = 'text'`);
+  return exactly(relate(column, relation, operands), sql`typeof(${column}) = 'text'`);
 };
 
 const bytes: Compare = (column, relation, operands) =>
@@ -44,10 +41,9 @@ const byDay =
     if (others.length > 0 || !/^[1-8]\d{3}-\d\d-\d\d$/.test(day) || Number.isNaN(Date.parse(day))) return undefined;
     const shifted = (days: number): string =>
       days === 0 ? day : new Date(Date.parse(day) + days * 864e5).toISOString().slice(0, 10);
-    const subject = sql`${column} COLLATE BINARY`;
     // A year past 9999 starts with a plus sign, which sorts below the digits.
-    const from = anyOf([sql`${subject} >= ${shifted(-slackDays)}`, sql`${subject} < '.'`]);
-    const to = sql`${subject} < ${`${shifted(slackDays)}~`}`;
+    const from = anyOf([sql`${column} >= ${shifted(-slackDays)}`, sql`${column} < '.'`]);
+    const to = sql`${column} < ${`${shifted(slackDays)}~`}`;
     return atLeast(...(relation === '=' ? [from, to] : relation[0] === '>' ? [from] : [to]));
   };
 
@@ -78,17 +74,18 @@ const COMPARES: Readonly<Record<FieldType, Partial<Record<Kind, Compare>>>> = {
 
 /** The stored order, numbers before text before blobs, is the evaluator's. NaN is stored as text, so it is last too. */
 function orderOf(column: Sql, field: Field): Sql[] | undefined {
-  const binary = sql`${column} COLLATE BINARY`;
-  if (field.type === 'boolean') return [sql`${column} NOT IN (0, 1)`, binary];
+  if (field.type === 'boolean') return [sql`${column} NOT IN (0, 1)`, column];
   const numeric = (field.type === 'float' || field.type === 'decimal') && affinityOf(field) !== 'text';
-  return numeric || COMPARES[field.type] === AS_STORED ? [binary] : undefined;
+  return numeric || COMPARES[field.type] === AS_STORED ? [column] : undefined;
 }
 
 /** `utf8` is false for a UTF-16 file, whose bytes do not sort by code point. */
-export function columnTarget(column: Sql, field: Field, utf8: boolean): Target {
+export function columnTarget(name: Sql, field: Field, utf8: boolean): Target {
+  // The column's own collation is not the evaluator's, and may be one that this connection lacks.
+  const column = sql`${name} COLLATE BINARY`;
   const order = utf8 ? orderOf(column, field) : undefined;
   return {
-    exists: field.type === 'json' ? undefined : sql`${column} IS NOT NULL`,
+    exists: field.type === 'json' ? undefined : sql`${name} IS NOT NULL`,
     compare: (relation, kind, operands) =>
       utf8 || kind === 'number' ? COMPARES[field.type][kind]?.(column, relation, operands, field) : undefined,
     match(operator, operand) {

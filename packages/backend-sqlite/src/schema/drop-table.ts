@@ -1,6 +1,5 @@
 import { DatabaseOperationError } from '@kn/data';
-import { run, wait } from '@kn/data/driver';
-import { atomically, quoteName } from '@kn/sql';
+import { quoteName } from '@kn/sql';
 import type { SqliteSession } from '../connection/session.js';
 import { catalogOf, type StoredKey } from './catalog.js';
 
@@ -27,5 +26,11 @@ function dropUnreferenced(session: SqliteSession, name: string): void {
 }
 
 export function dropTable(session: SqliteSession, name: string): void {
-  run(atomically(session, () => wait(dropUnreferenced(session, name))));
+  const transaction = session.begin();
+  try {
+    dropUnreferenced(session, name);
+    transaction.commit();
+  } finally {
+    transaction.rollback();
+  }
 }

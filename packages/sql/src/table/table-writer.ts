@@ -72,7 +72,9 @@ export class TableWriter {
   /** Runs a statement that a row may make fail, without spoiling an open transaction. */
   #attempt(session: SqlSession, sql: string, parameters: readonly unknown[], recurs = false): Steps<SqlResult> {
     if (!session.fragile && !this.#rules?.failsPartly) return wait(session.query(sql, parameters, recurs));
-    return atomically(session, (inner) => wait(inner.query(sql, parameters)));
+    return atomically(session, function* (inner): Steps<SqlResult> {
+      return yield* wait(inner.query(sql, parameters));
+    });
   }
 
   /** Returns how many rows were inserted: none if `mode` is `skip` and the key is taken. */
