@@ -72,15 +72,14 @@ async function replacement(
     generated: Boolean(field.generated),
   }));
   const { definition, dropped } = await revise(session, catalog, stored, next);
-  const key = definition.constraints.find(({ kind }) => kind === 'PRIMARY KEY');
-  const rekeyed = schema.key.length > 0 && !(key && sameNames(key.columns, schema.key));
-  for (const { what, kind, rule } of [...dropped, ...(rekeyed && key ? [constraintExtra(key)] : [])])
-    notes.notCarried(schema.name, what, { kind, rule, dropped: true });
-  if (!rekeyed) return definition;
-  return {
-    ...definition,
-    constraints: [...primaryKey(schema), ...definition.constraints.filter((one) => one !== key)],
-  };
+  for (const { what, kind, rule } of dropped) notes.notCarried(schema.name, what, { kind, rule, dropped: true });
+  const { constraints } = definition;
+  // The stored key stays the primary one, and another that the user chose is unique beside it.
+  const hasKey = constraints.some(({ kind }) => kind === 'PRIMARY KEY');
+  const added = primaryKey(schema)
+    .filter(({ columns }) => !(hasKey && hasUniqueKey(definition, columns)))
+    .map((key): Constraint => (hasKey ? { ...key, kind: 'UNIQUE' } : key));
+  return { ...definition, constraints: [...constraints, ...added] };
 }
 
 /** The tables as they will be once a load has committed. */

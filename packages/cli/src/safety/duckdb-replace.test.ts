@@ -79,12 +79,20 @@ test('a replace that would leave a child without its parent is refused', async (
 test.each([
   [{ exclude: ['name'] }, /break the view "names"/],
   [{ cast: { id: 'string' } }, /break the foreign key from "v" to "v" of "c"/],
-  [{ key: 'name' }, /break the foreign key/],
 ])('a replace with %j is refused, in a dry run too', async (options, refusal) => {
   const { replace, expectUnchanged } = await replacing([record(1)]);
   await expect(replace({ ...options, dryRun: true })).rejects.toThrow(refusal);
   await expect(replace(options)).rejects.toThrow(refusal);
   await expectUnchanged();
+});
+
+test('another key is unique beside the stored one', async () => {
+  const { replace, before, catalog } = await replacing([record(1), record(1, { name: 'other', price: 2 })]);
+  expect(await replace({ key: 'price', onError: 'skip' })).toMatchObject({ written: 1, rejected: 1 });
+  expect((await catalog()).filter((line) => !before.includes(line))).toEqual([
+    'UNIQUE of v [price]  []',
+    'column v.price DECIMAL(10,2) false',
+  ]);
 });
 
 test('what cannot stay is named before the load', async () => {
