@@ -336,6 +336,9 @@ importers:
         specifier: ^2.9.1
         version: 2.9.1
     devDependencies:
+      '@duckdb/node-api':
+        specifier: 1.5.6-r.1
+        version: 1.5.6-r.1
       '@kn/test-servers':
         specifier: workspace:^
         version: link:../../tools/servers

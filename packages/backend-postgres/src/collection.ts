@@ -55,7 +55,7 @@ export class PostgresCollection extends SqlCollection {
       options,
       binary,
     )) {
-      const { sound, flawed } = this.session.rawText ? sortLines(bytes) : { sound: bytes, flawed: [] };
+      const { sound, flawed } = this.session.traits?.rawText ? sortLines(bytes) : { sound: bytes, flawed: [] };
       decode(flawed, options.reject);
       if (flawed.length < count) yield batchOf(sound, count - flawed.length);
     }
@@ -79,7 +79,7 @@ export class PostgresCollection extends SqlCollection {
     const { layout, fields } = this.schema;
     const wants = (encoding: string): boolean =>
       encodings !== 'any' && layout === 'native' && encodings.includes(encoding);
-    const binary = wants(COPY_BINARY) && hasBinaryForm(fields) && !this.session.rawText;
+    const binary = wants(COPY_BINARY) && hasBinaryForm(fields) && !this.session.traits?.rawText;
     const offered = encodings === 'any' || binary || wants(COPY_TEXT);
     return offered && this.#copyOut ? this.#copy(this.#copyOut, { ...options, fields: undefined }, binary) : undefined;
   }

@@ -1,6 +1,7 @@
 import { formatLine, type ScanOptions } from '@kn/data/driver';
 import type { RawRow } from '@kn/sql';
 import type { Lines } from './copy-out.js';
+import { bytesOf } from './raw-text.js';
 import type { PostgresSession } from './session.js';
 
 /** A row of binary COPY from what `record_send` gives, which has a wider count and each value's type before it. */
@@ -19,8 +20,12 @@ const RARE_ESCAPES: Readonly<Record<string, string>> = { '\b': '\\b', '\f': '\\f
 
 /** With every escape that the server makes, since a resumed move compares the bytes. */
 function textRow(row: RawRow): Buffer {
-  const line = formatLine(row, new Array<boolean>(row.length).fill(true));
-  return Buffer.from(line.replace(/[\b\f\v]/g, (found) => RARE_ESCAPES[found] as string));
+  const bytes = bytesOf(row);
+  const line = formatLine(bytes ?? row, new Array<boolean>(row.length).fill(true));
+  return Buffer.from(
+    line.replace(/[\b\f\v]/g, (found) => RARE_ESCAPES[found] as string),
+    bytes ? 'latin1' : 'utf8',
+  );
 }
 
 /** The rows that a COPY of `select` would give, read with a cursor, so that the session stays usable meanwhile. */

@@ -31,7 +31,14 @@ function rowOf(cells: readonly (Buffer | null)[]): RawRow | FlawedRow {
   const position = cells.findIndex((cell) => cell && !isUtf8(cell));
   const row = cells.map((cell) => cell && (isUtf8(cell) ? cell.toString() : spelled(cell)));
   const problem = 'holds bytes that are not UTF-8, which a SQL_ASCII database does not check. Correct the value there.';
-  return position < 0 ? row : Object.assign(row, { flaw: { position, problem } });
+  return position < 0
+    ? row
+    : Object.assign(row, { flaw: { position, problem }, bytes: cells.map((cell) => cell?.toString('latin1') ?? null) });
+}
+
+/** For a row that is not UTF-8, its cells with one character for each byte. */
+export function bytesOf(row: RawRow): RawRow | undefined {
+  return (row as { bytes?: RawRow }).bytes;
 }
 
 /** Sorts the lines of a COPY into those that are UTF-8 and the rows of the others. */

@@ -3,7 +3,7 @@ import { TransactionError } from '@kn/data';
 import { type Block, run, type ScanOptions, SpillFile, settle, wait } from '@kn/data/driver';
 import type { RawRow, SqlResult, SqlSession, SqlTransaction, Statement } from '@kn/sql';
 import type pg from 'pg';
-import { AS_TEXT, type Clients, inTurn, type Lease, traitsOf } from './clients.js';
+import { AS_TEXT, type Clients, inTurn, type Lease, type Traits, traitsOf } from './clients.js';
 import { stateOf, translateError } from './errors.js';
 import { PreparedNames } from './prepared.js';
 import { fetchRaw } from './raw-text.js';
@@ -32,8 +32,8 @@ function isInTransaction(client: pg.ClientBase): boolean {
  * pooler, they are set for each transaction and for each statement outside one.
  */
 export class PostgresSession implements SqlSession {
-  /** Whether text may hold bytes that are not UTF-8. Known from the first statement on. */
-  rawText = false;
+  /** Those of its connections, from the first statement on. */
+  traits: Traits | undefined;
   readonly #prepared: PreparedNames;
 
   constructor(
@@ -48,7 +48,7 @@ export class PostgresSession implements SqlSession {
   async lease(): Promise<Lease> {
     try {
       const lease = await this.clients.acquire();
-      this.rawText = traitsOf(lease.client).rawText;
+      this.traits = traitsOf(lease.client);
       return lease;
     } catch (error) {
       throw translateError(error, this.location);
@@ -150,7 +150,7 @@ export class PostgresSession implements SqlSession {
       for (let size = Math.min(FIRST_FETCH_ROWS, batchRows); ; ) {
         signal?.throwIfAborted();
         const fetch = `FETCH ${size} FROM ${cursor}`;
-        const rows = this.rawText
+        const rows = this.traits?.rawText
           ? await this.use((client) => fetchRaw(client, fetch))
           : (await this.query(fetch)).rows;
         let bytes = 1;

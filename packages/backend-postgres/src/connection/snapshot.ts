@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ConcurrencyError } from '@kn/data';
 import type { ScanOptions } from '@kn/data/driver';
 import { quoteText } from '@kn/sql';
@@ -54,6 +55,9 @@ const ATTEMPT_WAIT_MS = 500;
 const SECOND_WAIT_MS = 100;
 const JOINED_WAIT_MS = 2000;
 
+/** A pooler may have no second server connection to give until the snapshot's own is free. */
+const POOLER_WAIT_MS = 2000;
+
 const waitFor = (milliseconds: number): string => `SET LOCAL lock_timeout = ${milliseconds}`;
 
 const joining = (id: string): string =>
@@ -74,6 +78,15 @@ export interface Snapshot {
 
 /** Nothing was written, so a connection that has dropped loses nothing. */
 const end = (transaction: PostgresTransaction): Promise<void> => transaction.rollback().catch(() => undefined);
+
+/** Whether a pooler soon finds a server connection for a further statement. */
+async function hasRoom(outer: PostgresSession): Promise<boolean> {
+  const asked = outer.query('SELECT').then(
+    () => true,
+    () => false,
+  );
+  return Promise.race([asked, sleep(POOLER_WAIT_MS, false, { ref: false })]);
+}
 
 /** Gives false, and no rows, if the connection could not lock the tables. */
 async function* copyAside(
@@ -111,8 +124,11 @@ async function snapshotOf(outer: PostgresSession, transaction: PostgresTransacti
   const close = (): Promise<void> => end(transaction);
   if (outer.clients.single) return { session, close };
   const id = (await session.query('SELECT pg_export_snapshot()')).rows[0]?.[0] as string;
+  let roomy = true;
   async function* copyOut(select: string, options: ScanOptions, binary: boolean): AsyncGenerator<Lines> {
-    if (!(yield* copyAside(outer, id, select, options, binary))) yield* cursorCopy(session, select, options, binary);
+    roomy &&= outer.traits?.direct || (await hasRoom(outer));
+    if (!roomy || !(yield* copyAside(outer, id, select, options, binary)))
+      yield* cursorCopy(session, select, options, binary);
   }
   return { session, id, copyOut, close };
 }

@@ -1,7 +1,7 @@
 import { postgres } from '@kn/backend-postgres';
 import { Database, Query } from '@kn/data';
 import { move } from '@kn/migration';
-import { canStart, serverUrl, startServer } from '@kn/test-servers';
+import { canStart, scratchPostgres, serverUrl, startServer } from '@kn/test-servers';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { postgresDatabase, workspace } from '../kn.fixture.js';
@@ -144,18 +144,33 @@ describe.skipIf(!serverUrl('postgres') || !(await canStart('pgbouncer')))(
       expect((await client.query('SHOW bytea_output')).rows).toEqual([{ bytea_output: 'escape' }]);
     });
 
-    test('a slow statement is left to finish while the pooler has no connection to spare', async () => {
-      const small = await startServer('pgbouncer', {
-        upstream: serverUrl('postgres'),
-        settings: { default_pool_size: 1 },
-      });
-      onTestFinished(small.stop);
-      const { url } = await postgresDatabase('CREATE VIEW slow AS SELECT 1 AS id FROM pg_sleep(2)');
-      const address = Object.assign(new URL(url), { port: new URL(small.url).port }).href;
-      await using view = await Database.open(
-        postgres({ url: address, table: 'slow', silenceTimeoutMs: 400, connectTimeoutMs: 1000 }),
-        { key: 'id' },
+    /** The address of a database behind a pooler that has one server connection for it. */
+    async function narrowlyPooled(url: string) {
+      const narrow = await startServer('pgbouncer', { upstream: url, settings: { default_pool_size: 1 } });
+      onTestFinished(narrow.stop);
+      return narrow.url;
+    }
+
+    test('a move needs only one server connection on each side, and still rejects bad bytes', async () => {
+      const source = await scratchPostgres(
+        undefined,
+        "ENCODING 'SQL_ASCII' LOCALE_PROVIDER libc LOCALE 'C' TEMPLATE template0",
       );
+      onTestFinished(source.drop);
+      const { client } = await OPENERS["the application's client"](source.url);
+      await client.query(`CREATE TABLE t (id int, name text);
+      INSERT INTO t VALUES (1, 'é'), (2, convert_from('\\xe9', 'SQL_ASCII'))`);
+      const target = await postgresDatabase();
+      const report = await move(await narrowlyPooled(source.url), await narrowlyPooled(target.url), {
+        onError: 'skip',
+      });
+      expect([report.rejected, await target.sql('TABLE t')]).toEqual([1, [['1', 'é']]]);
+    });
+
+    test('a slow statement is left to finish while the pooler has no connection to spare', async () => {
+      const { url } = await postgresDatabase('CREATE VIEW slow AS SELECT 1 AS id FROM pg_sleep(2)');
+      const config = { url: await narrowlyPooled(url), table: 'slow', silenceTimeoutMs: 400, connectTimeoutMs: 1000 };
+      await using view = await Database.open(postgres(config), { key: 'id' });
       expect(await view.count()).toBe(1);
     });
   },
