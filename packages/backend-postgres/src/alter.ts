@@ -20,7 +20,7 @@ import {
   warnOfTriggers,
 } from '@kn/sql';
 import type { PostgresSession } from './connection/session.js';
-import { PATIENT } from './connection/snapshot.js';
+import { LOADING } from './load/settings.js';
 import { CopySink } from './load/copy-sink.js';
 import { foreignKeysOf, type KeyEnd } from './load/foreign-keys.js';
 import { advanceSequences } from './load/numbering.js';
@@ -177,7 +177,7 @@ export async function holdTable(
   if (!relation) throw new CollectionNotFoundError(`There is no table "${name}" in ${session.location}.`);
   const table = qualify(relation);
   // With row security off, a policy that would hide rows from the change is an error.
-  await session.query(`${PATIENT}; SET LOCAL row_security = off; LOCK TABLE ${table} IN EXCLUSIVE MODE`);
+  await session.query(`${LOADING}; SET LOCAL row_security = off; LOCK TABLE ${table} IN EXCLUSIVE MODE`);
   const schema = await describeRelation(session, names, relation);
   const address = schema.key.length > 0 ? keyFields(schema) : POSITION;
   return {

@@ -1,27 +1,30 @@
 import type { LoadRequest, Notes } from '@kn/data/driver';
 import type { Names } from '@kn/sql';
 import type { PostgresSession } from '../connection/session.js';
-import { checkLockRoom } from './locks.js';
+import { checkLockRoom, type LockCount } from './locks.js';
 import { planReplace, type ReplacePlan, reportReplace } from './replace/plan.js';
+import { LOADING } from './settings.js';
 
 /** Dropping a staging table locks it, its two types, and its TOAST table with that one's index. */
 const STAGING_LOCKS = 5;
 
-/** Dropping a foreign key locks it and its four triggers. */
-const KEY_LOCKS = 5;
+/** Dropping a foreign key locks its four triggers, and making it again gives it another oid. */
+const KEY_LOCKS = 6;
 
 /** About how many objects the transaction that publishes a load has locked by its end. */
-function locksNeeded(requests: readonly LoadRequest[], { tables, released }: ReplacePlan): number {
-  let locks = released.length * KEY_LOCKS;
-  for (const { schema } of requests) {
+function locksNeeded(requests: readonly LoadRequest[], { tables, released }: ReplacePlan): LockCount {
+  let objects = released.length * KEY_LOCKS;
+  let newConstraints = 0;
+  for (const { schema, distinct } of requests) {
+    const { key, fields, indexes = [], foreignKeys = [] } = schema;
     const stored = tables.get(schema.name)?.table;
-    const numbered = schema.fields.filter(({ autoIncrement }) => autoIncrement).length;
-    const indexes = Math.min(1, schema.key.length) + (schema.indexes?.length ?? 0);
-    locks +=
-      numbered +
-      (stored ? stored.relations + STAGING_LOCKS + stored.indexes.filter(({ unique }) => unique).length : 1 + indexes);
+    const keys = Math.min(1, key.length);
+    const uniques = indexes.filter(({ unique }) => unique).length;
+    objects += fields.filter(({ autoIncrement }) => autoIncrement).length;
+    objects += stored ? stored.relations + STAGING_LOCKS + uniques + (distinct ? 0 : keys) : 1 + keys + indexes.length;
+    newConstraints += stored ? fields.filter(({ required }) => required).length : keys + uniques + foreignKeys.length;
   }
-  return locks;
+  return { objects, newConstraints };
 }
 
 /** Refuses a load that cannot work or would do harm, and names what the replaced tables would lose. */
@@ -44,6 +47,12 @@ export async function checkLoad(
   requests: readonly LoadRequest[],
   notes: Notes,
 ): Promise<void> {
-  if (requests.some(({ action }) => action !== 'extend'))
-    await session.transaction((inner) => planLoad(inner, names, requests, notes));
+  if (requests.every(({ action }) => action === 'extend')) return;
+  const transaction = await session.begin();
+  try {
+    await transaction.session.query(LOADING);
+    await planLoad(transaction.session, names, requests, notes);
+  } finally {
+    await transaction.rollback().catch(() => undefined);
+  }
 }

@@ -1,7 +1,7 @@
 import type { Load, LoadRequest, RowEditor, Sink, StateChange } from '@kn/data/driver';
 import { circularKeys, type LoadContext, type Names, qualify } from '@kn/sql';
 import type { PostgresSession, PostgresTransaction } from '../connection/session.js';
-import { PATIENT } from '../connection/snapshot.js';
+import { LOADING } from './settings.js';
 import { addKey, createTable } from '../schema/new-tables.js';
 import { planLoad } from './check-load.js';
 import { deferKey } from './constraints.js';
@@ -46,7 +46,7 @@ export class PostgresLoad implements Load {
     const transaction = await outer.begin('ISOLATION LEVEL READ COMMITTED');
     const { session } = transaction;
     try {
-      await session.query(PATIENT);
+      await session.query(LOADING);
       const writer = { session, names, dialect, notes, runId: run?.id, exclusive: !outer.clients.single };
       const load = new PostgresLoad(transaction, writer, context, await planLoad(session, names, requests, notes));
       if (requests.some(({ resumeAt }) => resumeAt !== undefined)) await load.#marker?.check();
@@ -59,7 +59,7 @@ export class PostgresLoad implements Load {
       if (circular.length > 0 || transaction.nested || !run) return load;
       load.checkpoint = async (): Promise<void> => {
         await load.#flushState();
-        await session.query(`COMMIT AND CHAIN; ${PATIENT}`);
+        await session.query(`COMMIT AND CHAIN; ${LOADING}`);
       };
       return load;
     } catch (error) {

@@ -81,19 +81,27 @@ export async function lockedBySource(session: PostgresSession): Promise<Set<stri
 }
 
 const LOCK_TABLE = `
-  SELECT current_setting('max_locks_per_transaction')::int AS "perSession", (SELECT count(*) FROM pg_locks) AS used,
+  SELECT current_setting('max_locks_per_transaction')::int AS "perSession", (SELECT count(DISTINCT (database, relation, classid, objid)) FROM pg_locks WHERE NOT fastpath AND pid <> pg_backend_pid()) AS used,
+    current_setting('server_version_num')::int >= 180000 AS "locksConstraints",
     (SELECT sum(setting::int) FROM pg_settings WHERE name IN ('max_connections', 'max_prepared_transactions',
       'max_worker_processes', 'max_wal_senders', 'autovacuum_max_workers')) AS sessions`;
 
 /** The lock table grows into spare shared memory, to about 1.5 times its nominal size. Other sessions need some. */
 const OVERFLOW = 1.35;
 
-/** Refuses a transaction that would hold about `needed` locks, if that would leave the whole server without any. */
-export async function checkLockRoom(session: PostgresSession, needed: number, tables: number): Promise<void> {
+export interface LockCount {
+  readonly objects: number;
+  /** Constraints that are made or dropped with their tables, which take locks from version 18. */
+  readonly newConstraints: number;
+}
+
+/** Refuses a transaction that would hold about this many locks, if that would leave the whole server without any. */
+export async function checkLockRoom(session: PostgresSession, { objects, newConstraints }: LockCount, tables: number): Promise<void> {
   // The smallest lock table that a server can have holds this many.
-  if (needed < 100) return;
-  type Room = { perSession: number; used: number; sessions: number };
-  const [{ perSession, used, sessions }] = (await session.objects<Room>(LOCK_TABLE)) as [Room];
+  if (objects + newConstraints < 100) return;
+  type Room = { perSession: number; used: number; sessions: number; locksConstraints: boolean };
+  const [{ perSession, used, sessions, locksConstraints }] = (await session.objects<Room>(LOCK_TABLE)) as [Room];
+  const needed = objects + (locksConstraints ? newConstraints : 0);
   if (needed + used <= perSession * sessions * OVERFLOW) return;
   const enough = 2 ** Math.ceil(Math.log2((needed + used) / sessions));
   throw new MigrationError(

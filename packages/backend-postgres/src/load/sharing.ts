@@ -2,7 +2,8 @@ import { CollectionNotFoundError, ConcurrencyError } from '@kn/data';
 import type { JoinedLoad, LoadRequest, Notes, Share, Sharing } from '@kn/data/driver';
 import { type Names, qualify, quoteText, type SqlDialect, stagingPrefix } from '@kn/sql';
 import type { PostgresSession } from '../connection/session.js';
-import { BOUNDED_WAITS, PATIENT } from '../connection/snapshot.js';
+import { BOUNDED_WAITS } from '../connection/snapshot.js';
+import { LOADING } from './settings.js';
 import { stagingSink, storedSink } from './sinks.js';
 import { CrashMarker, publishesNewTables } from './unpublished.js';
 
@@ -24,7 +25,7 @@ export function sharedLoads(outer: PostgresSession, names: Names, dialect: SqlDi
     await outer.query(EVICT, [name, epoch]);
     const { session, rollback } = await outer.begin('ISOLATION LEVEL READ COMMITTED');
     const close = (): Promise<void> => rollback().catch(() => undefined);
-    const prepare = `SET LOCAL application_name = ${quoteText(name + epoch)}; ${PATIENT}`;
+    const prepare = `SET LOCAL application_name = ${quoteText(name + epoch)}; ${LOADING}`;
     const chain = (): Promise<unknown> => session.query(`COMMIT AND CHAIN; ${prepare}`);
     try {
       await session.query(prepare);
