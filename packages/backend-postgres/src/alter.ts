@@ -20,10 +20,10 @@ import {
   warnOfTriggers,
 } from '@kn/sql';
 import type { PostgresSession } from './connection/session.js';
-import { LOADING } from './load/settings.js';
 import { CopySink } from './load/copy-sink.js';
 import { foreignKeysOf, type KeyEnd } from './load/foreign-keys.js';
 import { advanceSequences } from './load/numbering.js';
+import { LOADING } from './load/settings.js';
 import { enabledTriggers, ON_DELETE, ON_INSERT, ON_TRUNCATE, ON_UPDATE } from './load/triggers.js';
 import { describeRelation, findRelation } from './schema/catalog.js';
 import { defaultSql } from './schema/defaults.js';

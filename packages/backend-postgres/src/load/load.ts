@@ -1,7 +1,6 @@
-import type { Load, LoadRequest, RowEditor, Sink, StateChange } from '@kn/data/driver';
+import type { CollectionSchema, Load, LoadRequest, RowEditor, Sink, StateChange } from '@kn/data/driver';
 import { circularKeys, type LoadContext, type Names, qualify } from '@kn/sql';
 import type { PostgresSession, PostgresTransaction } from '../connection/session.js';
-import { LOADING } from './settings.js';
 import { addKey, createTable } from '../schema/new-tables.js';
 import { planLoad } from './check-load.js';
 import { deferKey } from './constraints.js';
@@ -11,6 +10,7 @@ import { nameTaken, publish } from './publish.js';
 import type { ReplacePlan } from './replace/plan.js';
 import { screensFor, stageReplacement } from './replace/staging.js';
 import { rowEditor } from './row-editor.js';
+import { LOADING } from './settings.js';
 import { checkAssumedKey, lookupIndexOf, stagingOf, stagingSink, storedSink, type Writer } from './sinks.js';
 import { changeState } from './state.js';
 import { CrashMarker, publishesNewTables } from './unpublished.js';
@@ -27,6 +27,8 @@ export class PostgresLoad implements Load {
   readonly #marker: CrashMarker | undefined;
   /** What was changed of stored tables for the length of the load, to put back before the commit. */
   readonly #restore: (() => Promise<unknown>)[] = [];
+  /** The stored tables that may have got rows since the last checkpoint. */
+  #extended: CollectionSchema[] = [];
   /** Held until just before a commit, since it takes a lock that other moves' checkpoints wait for. */
   #change: StateChange | undefined;
 
@@ -58,6 +60,7 @@ export class PostgresLoad implements Load {
       // Rows that refer to each other can only be checked once all are in, so they go in one transaction.
       if (circular.length > 0 || transaction.nested || !run) return load;
       load.checkpoint = async (): Promise<void> => {
+        await load.#advanceSequences();
         await load.#flushState();
         await session.query(`COMMIT AND CHAIN; ${LOADING}`);
       };
@@ -83,6 +86,7 @@ export class PostgresLoad implements Load {
     const writer = this.#writer;
     const { schema, action } = request;
     if (action === 'extend') {
+      this.#extended.push(schema);
       if (schema.keyAssumed) await checkAssumedKey(writer, schema);
       return storedSink(writer, request);
     }
@@ -106,17 +110,24 @@ export class PostgresLoad implements Load {
     this.#change = undefined;
   }
 
+  /** Rows never commit ahead of their sequences, or a move that stops would leave the application's inserts to collide. */
+  async #advanceSequences(): Promise<void> {
+    const { session, dialect, notes } = this.#writer;
+    for (const schema of this.#extended) await advanceSequences(session, dialect.table(schema), schema, notes);
+    this.#extended = this.#extended.slice(-1);
+  }
+
   async commit(): Promise<void> {
     const writer = this.#writer;
-    const { session, dialect, notes } = writer;
     const { requests } = this.#context;
     for (const restore of this.#restore) await restore();
     await publish(writer, requests, this.#plan);
     await this.#marker?.remove();
-    for (const { schema } of requests.filter(({ action }) => action === 'extend')) {
-      await advanceSequences(session, dialect.table(schema), schema, notes);
-      if (schema.keyAssumed) await dropIndex(session, lookupIndexOf(writer, schema), schema.name);
-    }
+    // The editor may have written to any of them.
+    this.#extended = requests.filter(({ action }) => action === 'extend').map(({ schema }) => schema);
+    const assumed = this.#extended.filter(({ keyAssumed }) => keyAssumed);
+    await this.#advanceSequences();
+    for (const schema of assumed) await dropIndex(writer.session, lookupIndexOf(writer, schema), schema.name);
     await this.#flushState();
     await this.#transaction.commit();
   }

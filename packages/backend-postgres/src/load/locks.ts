@@ -96,7 +96,11 @@ export interface LockCount {
 }
 
 /** Refuses a transaction that would hold about this many locks, if that would leave the whole server without any. */
-export async function checkLockRoom(session: PostgresSession, { objects, newConstraints }: LockCount, tables: number): Promise<void> {
+export async function checkLockRoom(
+  session: PostgresSession,
+  { objects, newConstraints }: LockCount,
+  tables: number,
+): Promise<void> {
   // The smallest lock table that a server can have holds this many.
   if (objects + newConstraints < 100) return;
   type Room = { perSession: number; used: number; sessions: number; locksConstraints: boolean };

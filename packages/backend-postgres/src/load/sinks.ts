@@ -54,6 +54,7 @@ const ACCESS = `
       LEFT JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[k] ORDER BY k) AS columns
     FROM pg_index WHERE indrelid = $1::regclass AND indisvalid AND indpred IS NULL)
   SELECT row_security_active($1::regclass) AS secured, has_database_privilege(current_database(), 'TEMP') AS temporary,
+    has_any_column_privilege($1::regclass, 'SELECT') AS readable,
     (SELECT bool_and(indimmediate) FROM indexes WHERE indisunique AND columns @> $2::name[] AND columns <@ $2::name[]) AS immediate,
     EXISTS (SELECT FROM indexes WHERE columns[1:cardinality($2::name[])] @> $2::name[] OR indisunique AND columns <@ $2::name[]) AS indexed`;
 
@@ -61,6 +62,7 @@ interface Access {
   /** Row security applies, under which COPY is refused. */
   readonly secured: boolean;
   readonly temporary: boolean;
+  readonly readable: boolean;
   /** Whether the key's unique indexes serve `ON CONFLICT`, which deferrable ones do not. Null if it has none. */
   readonly immediate: boolean | null;
   readonly indexed: boolean;
@@ -116,7 +118,8 @@ export async function storedSink(
   const { session, dialect, notes } = writer;
   const { schema } = request;
   const access = { ...(await accessTo(writer, schema)), ...(!bulk && { temporary: false }) };
-  if (schema.key.length === 0 || access.immediate) return sinkFor(writer, request, access, {});
+  const blind = access.immediate === false && !access.readable;
+  if (schema.key.length === 0 || access.immediate || blind) return sinkFor(writer, request, access, {});
   const table = dialect.table(schema);
   const lookup = access.indexed ? undefined : new KeyLookup(session, schema, table, lookupIndexOf(writer, schema));
   const equalities = schema.key.map(quoteName).map((column) => `t.${column} = s.${column}`);

@@ -140,6 +140,17 @@ describe.skipIf(!serverUrl('postgres'))('writing to a stored PostgreSQL table', 
     await drawing;
   });
 
+  test('a killed append leaves the sequence past the rows that it has added', async () => {
+    const { start, write } = workspace();
+    const { url, sql } = await targetDatabase('CREATE TABLE t (id serial PRIMARY KEY)');
+    write('t.csv', csv('id', 3000, String));
+    const { child, done } = start(['move', 't.csv', url, '--mode', 'append', ...SLOWLY]);
+    await until(sql, 'SELECT FROM t');
+    child.kill('SIGKILL');
+    await done;
+    expect(await sql("SELECT nextval('t_id_seq') > (SELECT max(id) FROM t)")).toEqual([['t']]);
+  });
+
   test('a table that someone else creates during a move survives it', async () => {
     const { start, write } = workspace();
     const { url, sql, leftovers } = await targetDatabase('');

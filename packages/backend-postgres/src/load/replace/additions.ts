@@ -75,6 +75,11 @@ export async function completeTable(receiver: Receiver, replacement: Replacement
   const { columns } = replacement.plan;
   const fields = columns.filter(({ stored }) => stored).map(({ field }) => field);
   await advanceSequences(session, replacement.table.name, { name: schema.name, fields }, notes);
-  const added = columns.filter(({ stored }) => !stored).map(({ field }) => field);
-  await advanceNumbering(session, { ...schema, fields: added }, place, true);
+  for (const { field } of columns.filter(({ stored, field }) => !stored && field.autoIncrement)) {
+    const refusal = await attempt(session, (inner) =>
+      advanceNumbering(inner, { ...schema, fields: [field] }, place, true),
+    );
+    const what = `the automatic numbering of column "${field.name}"`;
+    if (refusal) notes.notCarried(schema.name, `${what} (${messageOf(refusal.cause)})`, { kind: 'sequence' });
+  }
 }
