@@ -41,7 +41,8 @@ export function hasIndex({ key, keyAssumed, indexes = [] }: CollectionSchema, in
 
 export function foreignKeyLike({ foreignKeys = [] }: CollectionSchema, key: ForeignKey): ForeignKey | undefined {
   const ends = ({ fields, parent, parentFields }: ForeignKey): string => JSON.stringify([fields, parent, parentFields]);
-  return foreignKeys.find((other) => ends(other) === ends(key));
+  const alike = foreignKeys.filter((other) => ends(other) === ends(key));
+  return alike.find(({ onDelete, onUpdate }) => onDelete === key.onDelete && onUpdate === key.onUpdate) ?? alike[0];
 }
 
 /** A driver that gives only the phrases leaves their kind unknown. */

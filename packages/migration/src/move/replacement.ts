@@ -137,7 +137,7 @@ export function noteChanges(
     }
   }
   for (const field of next.fields) if (!fieldNamed(stored.fields, field.name)) gains(`column "${field.name}"`);
-  if (next.key.length > 0 && !sameNames(next.key, stored.key)) gains(`a primary key on ${next.key.join(', ')}`);
+  if (next.key.length > 0 && !sameNames(next.key, stored.key)) gains(`a key on ${next.key.join(', ')}`);
   for (const index of next.indexes ?? []) if (!stored.indexes?.includes(index)) gains(describeIndex(index)[0]);
   for (const key of next.foreignKeys ?? []) if (!stored.foreignKeys?.includes(key)) gains(describeForeignKey(key)[0]);
 }
