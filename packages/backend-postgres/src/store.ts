@@ -127,7 +127,7 @@ export class PostgresStore implements StoreDriver {
       if (await findRelation(session, names, qualify(place))) return;
       await createTable(session, schema, place);
       await addKey(session, schema, place);
-      await advanceNumbering(session, schema, place, true);
+      await advanceNumbering(session, schema, place);
     };
     await this.#session.transaction(create);
   }

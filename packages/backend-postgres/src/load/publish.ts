@@ -43,7 +43,7 @@ async function finishNew(writer: Writer, schemas: readonly CollectionSchema[]): 
   for (const schema of schemas) await addPrimaryKey(receiverOf(writer, schema));
   for (const schema of schemas)
     for (const index of schema.indexes ?? []) await addIndex(receiverOf(writer, schema), index);
-  for (const schema of schemas) await advanceNumbering(session, schema, names.placeOf(schema), true);
+  for (const schema of schemas) await advanceNumbering(session, schema, names.placeOf(schema));
 }
 
 interface NewKey {

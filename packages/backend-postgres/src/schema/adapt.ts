@@ -3,9 +3,9 @@ import type { CollectionSchema, NativeType, Notes } from '@kn/data/driver';
 import { adaptTables, type Names, type TableRules } from '@kn/sql';
 import type { PostgresSession } from '../connection/session.js';
 import { holdsMoney, MONEY_FORMAT, type MoneyFormat, withMoneyFormat } from '../values/own-forms.js';
-import { enumDefinition, enumOf } from './enums.js';
 import { RULES } from './new-tables.js';
 import { BACKEND, standardColumn } from './types.js';
+import { enumOf, typeDefinition } from './user-types.js';
 
 /** A type's name as `format_type` spells it. Nothing else is written into DDL. */
 const TYPE_NAME = /^(?:[\w .]|"(?:[^"]|"")+"|\([\w, -]+\)|\[\])+$/;
@@ -36,16 +36,18 @@ function keepsType(field: Field & { native: NativeType }, stored: StoredTypes): 
   return isEnum ? TYPE_NAME.test(type) && stored.get(own) !== null : stored.has(type);
 }
 
-/** The definitions of a table's enums that the target has or will have. One that differs there is warned of. */
-function carriedEnums({ name, fields }: CollectionSchema, stored: StoredTypes, notes: Notes): string[] {
+/** The definitions of a table's types that the target has or will have. An enum that differs there is warned of. */
+function carriedTypes({ name, fields }: CollectionSchema, stored: StoredTypes, notes: Notes): string[] {
   return fields.filter(isOwn).flatMap((field) => {
-    const type = keepsType(field, stored) ? enumOf(field) : undefined;
-    if (!type) return [];
-    const labels = stored.get(type.type);
-    if (!labels || enumDefinition({ ...type, labels }) === enumDefinition(type)) return enumDefinition(type);
+    if (!keepsType(field, stored)) return [];
+    const own = enumOf(field);
+    const [wanted, found] = [own?.labels, own && stored.get(own.type)].map(
+      (labels) => labels && JSON.stringify(labels),
+    );
+    if (!found || found === wanted) return typeDefinition(field);
     notes.warn(
       name,
-      `The target's type ${type.type} has the labels ${JSON.stringify(labels)}, and the source's ${JSON.stringify(type.labels)}. Field "${field.name}" gets the target's, so a row with another label is rejected. ALTER TYPE can add labels.`,
+      `The target's type ${own?.type} has the labels ${found}, and the source's ${wanted}. Field "${field.name}" gets the target's, so a row with another label is rejected. ALTER TYPE can add labels.`,
     );
     return [];
   });
@@ -77,15 +79,14 @@ export async function adaptSchemas(
   return adaptTables(placed, { ...RULES, column }, notes).map((table, at) => {
     const source = placed[at] as CollectionSchema;
     if (table.layout === 'document') return table;
-    for (const { name, native } of source.fields.filter(isOwn).filter((field) => !keepsType(field, stored)))
-      notes.notCarried(table.name, `the type ${native.type} of column "${name}"`, { kind: 'type', rule: true });
     // A default that is carried keeps its source's spelling.
     const fields = table.fields.map((field, position) => {
       const fallback = source.fields[position]?.default;
       return field.default && fallback ? { ...field, default: { ...fallback, ...field.default } } : field;
     });
-    const enums = carriedEnums(source, stored, notes);
-    const extraDetails = source.extraDetails?.filter(({ definition = '' }) => enums.includes(definition)) ?? [];
+    const types = carriedTypes(source, stored, notes);
+    const extraDetails =
+      source.extraDetails?.filter(({ kind, definition = '' }) => kind === 'type' && types.includes(definition)) ?? [];
     return { ...table, fields, ...(extraDetails.length > 0 && { extraDetails }) };
   });
 }

@@ -124,7 +124,10 @@ const NAMED_BY_TEXT = `(SELECT s.oid FROM substring(pg_get_expr(adbin, adrelid) 
   WHERE CASE cardinality(parts) WHEN 1 THEN pg_table_is_visible(s.oid)
     ELSE s.relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = parts[1]) END)`;
 
-/** Each sequence that a column owns, and each that a column's default draws from. */
+/**
+ * Each sequence that a column owns, and each that a column's default draws from. `IS TRUE` and `OFFSET 0` hold the planner
+ * to one lookup for each: in a new database, its statistics would have it read all defaults for each table.
+ */
 const SEQUENCES = `
   SELECT used.number AS column, used.link, s.relname AS name, format('%I.%I', sn.nspname, s.relname) AS qualified,
     q.seqstart::text AS start, q.seqincrement::text AS increment, q.seqmin::text AS min, q.seqmax::text AS max,
@@ -133,15 +136,18 @@ const SEQUENCES = `
       WHEN has_schema_privilege(sn.oid, 'USAGE') AND has_table_privilege(s.oid, 'SELECT') THEN 'select'
       WHEN has_sequence_privilege(s.oid, 'SELECT, USAGE') THEN 'usage' ELSE 'none' END AS access,
     (SELECT count(*) > 1 FROM pg_depend WHERE refclassid = 'pg_class'::regclass AND refobjid = s.oid
-      AND classid = 'pg_attrdef'::regclass) AS shared,
+      AND (classid = 'pg_attrdef'::regclass) IS TRUE
+      AND (SELECT pg_partition_root(adrelid) IS NULL OR pg_partition_root(adrelid) = adrelid FROM pg_attrdef WHERE oid = objid)) AS shared,
     jsonb_build_object(${remarks('pg_class', 's.oid')}, 'relacl', ${grants('s.relacl', 's', 's.relowner')},
-      'relpersistence', nullif(s.relpersistence, 'p')) AS settings
+      'relpersistence', CASE WHEN s.relpersistence NOT IN ('p', c.relpersistence) THEN s.relpersistence END) AS settings
   FROM (SELECT objid AS oid, refobjsubid AS number, CASE deptype WHEN 'i' THEN 'identity' ELSE 'owned' END AS link FROM pg_depend
-      WHERE refclassid = 'pg_class'::regclass AND refobjid = c.oid AND classid = 'pg_class'::regclass AND deptype IN ('a', 'i')
-    UNION ALL SELECT refobjid, adnum, 'default' FROM pg_attrdef d JOIN pg_depend ON classid = 'pg_attrdef'::regclass AND objid = d.oid
+      WHERE refclassid = 'pg_class'::regclass AND refobjid = c.oid AND (classid = 'pg_class'::regclass) IS TRUE AND deptype IN ('a', 'i')
+    UNION ALL SELECT refobjid, adnum, 'default' FROM pg_attrdef d,
+        LATERAL (SELECT * FROM pg_depend WHERE classid = 'pg_attrdef'::regclass AND objid = d.oid OFFSET 0) named
       WHERE adrelid = c.oid AND refclassid = 'pg_class'::regclass
-    UNION ALL SELECT ${NAMED_BY_TEXT}, adnum, 'default' FROM pg_attrdef WHERE adrelid = c.oid) used
-    JOIN pg_sequence q ON q.seqrelid = used.oid JOIN pg_class s ON s.oid = q.seqrelid JOIN pg_namespace sn ON sn.oid = s.relnamespace
+    UNION ALL SELECT ${NAMED_BY_TEXT}, adnum, 'default' FROM pg_attrdef WHERE adrelid = c.oid) used,
+    LATERAL (SELECT * FROM pg_sequence WHERE seqrelid = used.oid OFFSET 0) q,
+    LATERAL (SELECT * FROM pg_class WHERE oid = q.seqrelid OFFSET 0) s JOIN pg_namespace sn ON sn.oid = s.relnamespace
   ORDER BY 1, 2, 3`;
 
 /** Whatever else would be dropped with the table, of any kind. */

@@ -46,6 +46,7 @@ const DEFINITION = `coalesce(CASE classid::regclass::text
 const OBJECTS = `
   WITH made(classid, objid) AS (
     SELECT classid, objid FROM pg_depend WHERE objid >= ${FIRST_OWN_OID}
+      AND classid NOT IN ('pg_amop'::regclass, 'pg_amproc'::regclass)
     ${UNATTACHED.map((catalog) => `UNION SELECT tableoid, oid FROM ${catalog} WHERE oid >= ${FIRST_OWN_OID}`).join(' ')}
     EXCEPT SELECT classid, objid FROM pg_depend WHERE deptype IN ('i', 'e', 'P') AND objsubid = 0
     EXCEPT SELECT classid, objid FROM pg_depend JOIN pg_class c ON c.oid = refobjid
@@ -155,8 +156,7 @@ function objectExtra({ type, identity, definition, domain, unique }: CatalogObje
 const isOwnWork = ({ name }: CatalogObject): boolean =>
   isInternal(name ?? '') && /^_kn_(?:state|stage_)/.test(name ?? '');
 
-/** All that the database holds outside its collections. With a `schema` in the config, only what is in that schema. */
-export async function databaseExtras(session: PostgresSession, names: Names): Promise<Extra[]> {
+async function readExtras(session: PostgresSession, names: Names): Promise<Extra[]> {
   const only = names.confined ? names.home : null;
   const relations = await userRelations(session, names);
   const moved = relations.filter((relation) => isTable(relation) && relation.unreadable === null);
@@ -178,4 +178,16 @@ export async function databaseExtras(session: PostgresSession, names: Names): Pr
     ...objects.filter((one) => !isOwnWork(one) && !(one.type === 'type' && carriedEnums.has(one.oid))).map(objectExtra),
     ...others.map((extra) => (extra.kind === 'large object' ? { ...extra, data: true } : extra)),
   ];
+}
+
+/** All that the database holds outside its collections. With a `schema` in the config, only what is in that schema. */
+export async function databaseExtras(outer: PostgresSession, names: Names): Promise<Extra[]> {
+  const { session, rollback } = await outer.begin('READ ONLY');
+  try {
+    // Compiling these queries would take far longer than running them.
+    await session.query('SET LOCAL jit = off');
+    return await readExtras(session, names);
+  } finally {
+    await rollback().catch(() => undefined);
+  }
 }

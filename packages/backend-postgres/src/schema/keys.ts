@@ -1,7 +1,7 @@
 import type { Extra, ForeignKey, Index, ReferentialAction } from '@kn/data/driver';
 import { isInternal, type Names } from '@kn/sql';
 import type { CatalogConstraint, CatalogIndex, CatalogParent, CatalogTable, ColumnName } from './catalog-rows.js';
-import { objectName } from './object-names.js';
+import { keyName, objectName } from './object-names.js';
 import { settingExtras } from './settings.js';
 
 // An index or a constraint is carried whole only if the server's definition of it is the very one that the model's
@@ -83,7 +83,7 @@ function addIndex(keys: Keys, table: CatalogTable, index: CatalogIndex): void {
   const what = `the options of ${whole.what}`;
   if (!definition.endsWith(` USING btree (${usual})`) && !own.some((extra) => extra.what === what))
     own.push({ ...whole, what, definition });
-  if (primary && name !== `${table.table}_pkey`) own.push({ kind: 'name', what: `the name of ${whole.what}` });
+  if (primary && name !== keyName(table.table)) own.push({ kind: 'name', what: `the name of ${whole.what}` });
   keys.extras.push(...own, ...settingExtras(index.settings, `index "${name}"`));
 }
 
@@ -121,7 +121,7 @@ function notNullExtras(table: CatalogTable, constraint: CatalogConstraint): Extr
   if (!column || !constraint.validated) return [wholeConstraint(constraint)];
   const extras = constraintOptions(constraint, `NOT NULL ${column.quoted}`);
   if (constraint.name !== objectName(table.table, column.name, 'not_null') && !isInternal(constraint.name))
-    extras.push({ kind: 'name', what: `the name of ${titleOf(constraint)}` });
+    extras.push({ kind: 'name', what: `the name of ${titleOf(constraint)} of column "${column.name}"` });
   return extras;
 }
 

@@ -3,9 +3,9 @@ import type { CollectionSchema } from '@kn/data/driver';
 import { columnDefinitions, nameList, type Place, qualify, quoteName, quoteText, type TableRules } from '@kn/sql';
 import type { PostgresSession } from '../connection/session.js';
 import { defaultSql } from './defaults.js';
-import { enumOf } from './enums.js';
 import { freeObjectName, MAX_NAME_BYTES } from './object-names.js';
 import { standardColumn } from './types.js';
+import { enumOf } from './user-types.js';
 
 export { MAX_NAME_BYTES };
 
@@ -86,22 +86,21 @@ async function addNumbering(session: PostgresSession, { name, required, native }
     ${alter} SET DEFAULT nextval(${quoteText(sequence)})`);
 }
 
-/** Moves each numbered column's sequence past the numbers in use. With `add`, the columns first get their sequences. */
+/** Gives each numbered field, whose column is new, a sequence that goes on past the numbers in use. */
 export async function advanceNumbering(
   session: PostgresSession,
   { fields }: CollectionSchema,
   place: Place,
-  add: boolean,
 ): Promise<void> {
   const table = qualify(place);
   for (const field of fields.filter(({ autoIncrement }) => autoIncrement)) {
     const { name, bits = 64, lastNumber = 0 } = field;
-    if (add) await addNumbering(session, field, place);
+    await addNumbering(session, field, place);
     // A sequence may have run past what its column holds. The new one is then used up too.
     await session.query(
       `SELECT setval(s, n) FROM pg_get_serial_sequence($1, $2) s,
         (SELECT least(greatest(max(${quoteName(name)}), $3::bigint), $4::bigint) n FROM ${table}) m
-        WHERE n > coalesce(pg_sequence_last_value(s), 0)`,
+        WHERE n > 0`,
       [table, name, lastNumber, INTEGER_MAXIMA[bits]],
     );
   }

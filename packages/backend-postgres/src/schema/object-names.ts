@@ -17,6 +17,9 @@ export function objectName(table: string, column: string, label: string): string
   return `${clip(table, tableBytes)}_${clip(column, columnBytes)}_${label}`;
 }
 
+/** The name that the server gives a table's primary key. */
+export const keyName = (table: string): string => `${clip(table, MAX_NAME_BYTES - '_pkey'.length)}_pkey`;
+
 /** As `objectName`, with a number after the label if that name is taken. */
 export function freeObjectName(table: string, column: string, label: string, taken: ReadonlySet<unknown>): string {
   let name = objectName(table, column, label);

@@ -84,11 +84,18 @@ export function sequenceExtras(table: CatalogTable, column: CatalogColumn): Extr
   });
 }
 
-/** Without the position, numbers that the source handed out to rows that are gone may be handed out again. */
-export function unknownPosition(table: CatalogTable, column: CatalogColumn, positions: Positions): Extra[] {
+/**
+ * A position that `lastNumber` does not stand for, because it cannot be read or the sequence counts down. Numbers that
+ * the source gave to rows that are gone may then be handed out again by a table that the target already has.
+ */
+export function positionExtras(table: CatalogTable, column: CatalogColumn, positions: Positions): Extra[] {
   const sequence = sequenceOf(table, column);
-  if (!isNumbered(column) || (sequence && positions.has(sequence.oid))) return [];
+  const position = sequence && positions.get(sequence.oid);
   const object = `${sequence ? `sequence "${sequence.name}"` : 'the sequence'} of column "${column.name}"`;
-  const advice = sequence ? ' (reading it takes SELECT on the sequence)' : '';
-  return [{ kind: 'sequence position', what: `the position of ${object}${advice}`, data: true }];
+  const lost = (remark: string): Extra[] => [
+    { kind: 'sequence position', what: `the position of ${object}${remark}`, data: true },
+  ];
+  if (!sequence) return lost('');
+  if (position === undefined) return lost(' (reading it takes SELECT on the sequence)');
+  return sequence.increment.startsWith('-') ? lost(` (it counts down, and goes on below ${position})`) : [];
 }

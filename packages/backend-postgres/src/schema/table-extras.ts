@@ -3,11 +3,11 @@ import type { Extra } from '@kn/data/driver';
 import type { Names } from '@kn/sql';
 import type { CatalogColumn, CatalogTable } from './catalog-rows.js';
 import { isNullDefault } from './defaults.js';
-import { enumExtra } from './enums.js';
 import { constraintOf, wholeConstraint, wholeIndex } from './keys.js';
-import { type Positions, sequenceExtras, unknownPosition } from './sequences.js';
+import { type Positions, positionExtras, sequenceExtras } from './sequences.js';
 import { settingExtras } from './settings.js';
-import type { CatalogType } from './types.js';
+import { type CatalogType, isBuiltIn } from './types.js';
+import { typeExtra } from './user-types.js';
 
 /** What describing a table takes beside its own row. */
 export interface Surroundings {
@@ -35,8 +35,9 @@ function dependentExtras({ dependents }: CatalogTable): Extra[] {
 
 function columnExtras(table: CatalogTable, column: CatalogColumn, field: Field, around: Surroundings): Extra[] {
   const object = `column "${column.name}"`;
-  const extras = [...settingExtras(column.settings, object), ...enumExtra(field), ...sequenceExtras(table, column)];
-  if (field.autoIncrement) extras.push(...unknownPosition(table, column, around.positions));
+  const extras = [...settingExtras(column.settings, object), ...sequenceExtras(table, column)];
+  if (!isBuiltIn(column.oid, around.types)) extras.push(typeExtra(field));
+  if (field.autoIncrement) extras.push(...positionExtras(table, column, around.positions));
   if (around.types.get(column.oid)?.base)
     extras.push({ kind: 'domain', what: `the domain of ${object}`, rule: true, definition: column.spelling });
   if (isNullDefault(column.fallback)) extras.push({ kind: 'default', what: `the default (NULL) of ${object}` });

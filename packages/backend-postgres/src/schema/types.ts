@@ -75,6 +75,12 @@ export function fieldOfType(
   };
 }
 
+/** Whether every server has a type or, for a domain, what it stands on. */
+export function isBuiltIn(oid: string, types: ReadonlyMap<string, CatalogType>): boolean {
+  const { builtin = null, base } = types.get(oid) ?? {};
+  return base ? isBuiltIn(base.oid, types) : builtin !== null;
+}
+
 /** Whether a `string` field is plain text, and not a type that is only written as text. */
 export function isPlainText({ native }: Field): boolean {
   return native?.backend !== BACKEND || /^(?:text|character varying(?:\(\d+\))?)$/.test(native.type);

@@ -76,9 +76,7 @@ export async function completeTable(receiver: Receiver, replacement: Replacement
   const fields = columns.filter(({ stored }) => stored).map(({ field }) => field);
   await advanceSequences(session, replacement.table.name, { name: schema.name, fields }, notes);
   for (const { field } of columns.filter(({ stored, field }) => !stored && field.autoIncrement)) {
-    const refusal = await attempt(session, (inner) =>
-      advanceNumbering(inner, { ...schema, fields: [field] }, place, true),
-    );
+    const refusal = await attempt(session, (inner) => advanceNumbering(inner, { ...schema, fields: [field] }, place));
     const what = `the automatic numbering of column "${field.name}"`;
     if (refusal) notes.notCarried(schema.name, `${what} (${messageOf(refusal.cause)})`, { kind: 'sequence' });
   }
