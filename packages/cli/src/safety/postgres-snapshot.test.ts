@@ -292,11 +292,12 @@ describe.skipIf(!(await canStart('postgres18')))('PostgreSQL 18', () => {
     const server = await ownServer('postgres18');
     const [source, target] = [await database(FILLED, server), await database(TABLES, server)];
     const gate = await connect(target.url);
-    await source.sql('ALTER ROLE CURRENT_USER SET transaction_timeout = 1000');
+    for (const { url, sql } of [source, target])
+      await sql(`ALTER DATABASE "${new URL(url).pathname.slice(1)}" SET transaction_timeout = 2000`);
     await gate.sql('BEGIN; LOCK TABLE a IN SHARE MODE');
     const moving = workspace().kn('move', source.url, target.url, '--mode', 'append', '--retries', '0');
     await someoneWaitsFor(target, 'a');
-    await gate.sql('SELECT pg_sleep(1.2); COMMIT');
+    await gate.sql('SELECT pg_sleep(2.2); COMMIT');
     expect(await moving).toMatchObject({ code: 0 });
     expect(await target.sql('TABLE b ORDER BY id')).toEqual(OLD);
   });
