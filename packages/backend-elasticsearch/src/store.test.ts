@@ -1,6 +1,6 @@
 import { Decimal, Query } from '@kn/data';
 import { DEFAULT_SCAN, documentSchema, FIELD_TYPES, NO_NOTES } from '@kn/data/driver';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import {
   connect,
   foreignIndex,
@@ -93,6 +93,21 @@ describe.skipIf(!url)('loads', () => {
     await load.commit();
     expect(notes.lines).toEqual(['the setting "index.max_terms_count"']);
     expect((await raw('GET', `/${name}-late/_count`)).count).toBe(1);
+  });
+
+  test('by a user who may not read templates warns, and is refused if one adds an alias', async () => {
+    const [name, notes] = [scratchName(), notebook()];
+    const denied = [403, { error: { type: 'security_exception' } }];
+    const driver = await connect({
+      url: await scripted(({ path }) => (path.includes('template') ? denied : undefined)),
+    });
+    const template = { aliases: { [`${name}-all`]: {} } };
+    await raw('PUT', `/_index_template/${name}`, { index_patterns: [`${name}*`], template });
+    onTestFinished(() => raw('DELETE', `/_index_template/${name}`));
+    await expect(startLoad(driver, table(name, { n: 'integer' }), [], 'create', notes)).rejects.toThrow(
+      /behind the alias/,
+    );
+    expect([notes.lines, await indexesLike(name)]).toEqual([[expect.stringContaining('manage_index_templates')], []]);
   });
 
   test("replace keeps the old index's aliases and shards, again and again", async () => {
