@@ -56,7 +56,7 @@ export class DuckdbCollection extends SqlCollection {
   async #contents(): Promise<Contents> {
     const { session, schema } = this;
     const known = this.#keys?.contents ?? (session.host.engine ? undefined : lastRead.get(schema));
-    const contents = known ?? (await this.#catalog.contents(session));
+    const contents = known?.at(this.#catalog.names.placeOf(schema)) ? known : await this.#catalog.contents(session);
     lastRead.set(schema, contents);
     return contents;
   }
