@@ -12,6 +12,7 @@ import {
 } from '@kn/data/driver';
 import {
   circularKeys,
+  isInternal,
   type LoadContext,
   quoteName,
   type SqlDialect,
@@ -39,6 +40,12 @@ import type { TablePlan } from './table-plan.js';
 const numberedField = ({ fields }: CollectionSchema): CollectionSchema['fields'][number] | undefined =>
   fields.find(({ autoIncrement }) => autoIncrement);
 
+/** The statements of all that kn did not make for its own work. */
+const ownersSchema = ({ entries }: Catalog): string =>
+  entries
+    .flatMap(({ name, table, sql }) => (isInternal(name) || isInternal(table) || name === 'sqlite_sequence' ? [] : sql))
+    .join(';');
+
 function withoutRowids({ fields, rows }: Batch): Batch {
   const kept = (_: unknown, at: number): boolean => !fields[at] || !isRowid(fields[at]);
   return { fields: fields.filter(kept), rows: rows.map((row) => row.filter(kept)) };
@@ -57,6 +64,7 @@ export class SqliteLoad implements Load {
   /** Whether SQLite itself enforces foreign keys during this load. */
   readonly #enforced: boolean;
   readonly #plans: TablePlans;
+  readonly #plannedFor: string;
   /** As it was when the open transaction began. */
   #catalog: Catalog;
   #transaction: SqlTransaction | undefined;
@@ -95,6 +103,7 @@ export class SqliteLoad implements Load {
       this.#transaction = session.begin();
       this.#catalog = catalogOf(session);
       this.#plans = planLoad(session, this.#catalog, requests);
+      this.#plannedFor = ownersSchema(this.#catalog);
       if (suspends && wasEnforced)
         for (const key of this.#keysTouching(extended)) this.#unenforced.push(new OrphanCheck(session, key));
     } catch (error) {
@@ -211,7 +220,8 @@ export class SqliteLoad implements Load {
 
   /** Another writer may have changed the schema between two checkpoints. Its new indexes and triggers are kept too. */
   #replan(catalog: Catalog): StagedTable[] {
-    const plans = this.checkpoint ? planLoad(this.#session, catalog, this.#context.requests) : this.#plans;
+    const changed = ownersSchema(catalog) !== this.#plannedFor;
+    const plans = changed ? planLoad(this.#session, catalog, this.#context.requests) : this.#plans;
     noteLosses(plans, this.#context.notes);
     return [...this.#staged].map(([name, table]) => {
       const plan = plans.get(name) as TablePlan;
