@@ -184,6 +184,8 @@ export class JsonReader extends SurveyingReader<JsonFindings> {
         } catch (error) {
           batcher.reject(this.#located(error, record), record.text);
         }
+        // One chunk of short records makes far more than a batch of such rows.
+        if (fields.length > MANY_FIELDS) yield* batcher.take();
       }
       yield* batcher.take();
     }
