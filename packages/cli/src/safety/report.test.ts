@@ -18,7 +18,7 @@ describe('what was not carried', () => {
     expect(stdout).toMatch(
       /Verified: no differences in 1 record\.\nThat covers rows only; 31 other things were not carried\./,
     );
-    expect(stderr.trim().split('\n')).toEqual([expect.stringMatching(/"one_a".*which is a rule/)]);
+    expect(stderr).toBe('');
   });
 
   test.each(['b.db', 'out/', 'memory:'])('includes what stood on an excluded column, for %s', async (target) => {

@@ -22,7 +22,7 @@ export async function watchMove(
         clear();
         warn(hide(warning));
       },
-      // The summary groups them, so only the losses that matter most are warned of one by one.
+      // The summary groups them, so only lost data and what a replace drops are warned of one by one.
       onNotCarried: () => undefined,
       onWaiting(queue) {
         clear();

@@ -60,7 +60,7 @@ export interface MoveOptions extends ShapeOptions {
   progressIntervalMs?: number;
   onProgress?: (progress: MoveProgress) => void;
   onWarning?: (warning: string) => void;
-  /** Hears of each entry of the report's `notCarried`. `onWarning` then hears only of lost rules and data, and of what a replace drops. */
+  /** Hears of each entry of the report's `notCarried`. `onWarning` then hears only of lost data, and of what a replace drops. */
   onNotCarried?: (entry: NotCarried) => void;
   onReject?: (rejected: RejectedRecord) => void;
   /** Stops the move at its next batch, keeping what `resume` needs. */

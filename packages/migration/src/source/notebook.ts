@@ -61,7 +61,7 @@ export class Notebook implements Notes {
     const lead = loss.dropped ? 'Replacing it drops' : 'Not carried:';
     const sentence = `${lead} ${what}${loss.rule ? ', which is a rule' : ''}.${advice && ` ${advice}`}`;
     const warning = collection === undefined ? sentence : `${collection}: ${sentence}`;
-    if (this.#onNotCarried && !(loss.rule || loss.dropped || loss.data)) this.#warnings.add(warning);
+    if (this.#onNotCarried && !(loss.dropped || loss.data)) this.#warnings.add(warning);
     else this.say(warning);
   }
 
