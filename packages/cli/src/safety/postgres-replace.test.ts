@@ -133,6 +133,18 @@ describe.skipIf(!serverUrl('postgres'))('replacing a PostgreSQL table', () => {
     expect(await definition()).toEqual(before);
   });
 
+  test('takes no parent from the rows of a key that is NOT VALID', async () => {
+    const { kn, move, write } = workspace();
+    const { url, sql } =
+      await targetDatabase(`CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1); CREATE TABLE c (t int);
+      INSERT INTO c VALUES (1), (9); ALTER TABLE c ADD FOREIGN KEY (t) REFERENCES t ON DELETE CASCADE NOT VALID`);
+    write('t.csv', 'id\n2\n');
+    expect((await kn('move', 't.csv', url, ...REPLACE)).stderr).toContain('would break foreign key "c_t_fkey"');
+    write('t.csv', 'id\n1\n2\n');
+    await move('t.csv', url, ...REPLACE);
+    expect(await sql('SELECT count(*) FROM t, c')).toEqual([['4']]);
+  });
+
   test('leaves partitions and inheritance as they are', async () => {
     const { kn, move, write } = workspace();
     const { url, sql, definition } = await targetDatabase(`

@@ -1,11 +1,13 @@
 import { MigrationError } from '@kn/data';
 import { messageOf } from '@kn/data/driver';
+import { quoteName } from '@kn/sql';
 import type { PostgresSession } from '../../connection/session.js';
 import { attempt } from '../attempt.js';
 import type { StoredKey } from '../foreign-keys.js';
 import type { LockMode } from '../locks.js';
 import { enabledTriggers, ON_INSERT } from '../triggers.js';
 import { alterColumns, changesType } from './columns.js';
+import type { Link } from './keys.js';
 import type { Replacement, ReplacePlan } from './plan.js';
 import { writtenColumns } from './staging.js';
 
@@ -60,9 +62,11 @@ async function orExplain(
 
 const ADVICE = 'Correct the source, or use --mode upsert, which leaves the other rows in place.';
 
+const ownRows = ({ table }: Replacement): string => `${table.partitioned ? '' : 'ONLY '}${table.name}`;
+
 async function refill(session: PostgresSession, replacement: Replacement, staging: string): Promise<void> {
   const { schema, table, plan, losses, remade, suspended, emptiedBy, publications } = replacement;
-  const rows = `${table.partitioned ? '' : 'ONLY '}${table.name}`;
+  const rows = ownRows(replacement);
   const columns = writtenColumns(replacement);
   const insert = `INSERT INTO ${table.name} (${columns}) OVERRIDING SYSTEM VALUE SELECT ${columns} FROM ${staging}`;
   const alterations = alterColumns(table, plan, schema.layout === 'document');
@@ -128,6 +132,26 @@ function restoreKey(session: PostgresSession, { name, child, restore }: StoredKe
   return orExplain(session, [restore], `foreign key "${name}" of ${child.name}`, ADVICE);
 }
 
+/** A key that is NOT VALID comes back unchecked, yet it must not lose the parents that its rows have. */
+async function checkUnvalidated(
+  session: PostgresSession,
+  { key, parents }: Link<Replacement>,
+  stagingOf: (replacement: Replacement) => string,
+): Promise<void> {
+  const { name, child, parent } = key;
+  const pairs = parent.columns.map(
+    (column, at) => `p.${quoteName(column.name)} = c.${quoteName(child.columns[at]?.name as string)}`,
+  );
+  const heldBy = (rows: string): string => `EXISTS (SELECT FROM ${rows} p WHERE ${pairs.join(' AND ')})`;
+  for (const replaced of parents) {
+    const orphaned = `SELECT FROM ${child.rows} c WHERE ${heldBy(ownRows(replaced))} AND NOT ${heldBy(stagingOf(replaced))} LIMIT 1`;
+    if ((await session.query(orphaned)).rows.length === 0) continue;
+    throw new MigrationError(
+      `The new data would break foreign key "${name}" of ${child.name}: it lacks rows that are referred to. Nothing was replaced. ${ADVICE}`,
+    );
+  }
+}
+
 /** Forced policies would hide rows from the owner, also when a key is validated. The result forces them again. */
 export async function unforcePolicies(
   session: PostgresSession,
@@ -155,6 +179,8 @@ export async function replaceRows(
   { tables, released }: ReplacePlan,
   stagingOf: (replacement: Replacement) => string,
 ): Promise<void> {
+  for (const link of released)
+    if (!link.key.validated && link.children.length === 0) await checkUnvalidated(session, link, stagingOf);
   await runAll(
     session,
     released.map(({ key }) => key.drop),
