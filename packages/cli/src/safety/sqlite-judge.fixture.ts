@@ -70,7 +70,7 @@ export function factsOf(path: string, written: Written[]) {
       add(`column ${name}`, true, ['column'], named);
       add(`type ${name}`, (type as string).toUpperCase(), ['type', 'column type'], named, column);
       // A rowid is never null, and an INTEGER key is the rowid unless it is DESC.
-      const ofKey = pk ? ['key', `key order ${name}`] : [];
+      const ofKey = pk ? ['key', `key order ${name}`, `type ${name}`] : [];
       add(`not null ${name}`, Boolean(notnull || (pk && keyIsRowid)), undefined, undefined, [...column, ...ofKey]);
       add(`default ${name}`, evaluated(fallback, strict && /ANY/.test(type) ? '' : type), ['default'], named, [
         ...column,
