@@ -134,9 +134,9 @@ describe.skipIf(!hasServers)('faults of a move on a queue', () => {
     const worker = workers.find(({ child }) => child.signalCode === null) ?? queue.worker();
     const jobs = new Queue('partitions', { connection: queue.redis, prefix: 'kn.queue' });
     await queue.redis.hset('kn.queue:run:later', 'status', 'open');
-    await jobs.add('partition', { format: 2, run: 'later' });
+    await jobs.add('partition', { format: 9, run: 'later' });
     const failure = await until(() => queue.redis.hget('kn.queue:run:later', 'failure'));
-    expect(JSON.parse(failure)).toMatchObject({ code: 'NEWER_FORMAT', message: expect.stringContaining('format 2') });
+    expect(JSON.parse(failure)).toMatchObject({ code: 'NEWER_FORMAT', message: expect.stringContaining('format 9') });
     await jobs.close();
     worker.child.kill('SIGTERM');
     expect(await worker.exited).toEqual([0, null]);

@@ -7,9 +7,6 @@ import type { Order } from '../job/order.js';
 import { PREFIX, QUEUE_NAME, type QueueConnection } from '../queue/connection.js';
 import { AMEND, CREATE, FIELD, runKey, SURVEY } from '../queue/run-record.js';
 
-/** How many waiting jobs are looked at for those of dead coordinators. Workers drop any others. */
-const SWEPT_JOBS = 2000;
-
 export interface Survey {
   readonly failure: string | undefined;
   /** How many of the parts have a worker that has not gone silent. */
@@ -40,17 +37,8 @@ export class Board {
     this.#queue.on('error', ignore);
   }
 
-  async #sweep(): Promise<void> {
-    const jobs = (await this.#queue.getWaiting(0, SWEPT_JOBS - 1)).filter(Boolean);
-    for (const run of new Set(jobs.map(({ data }) => data.run))) {
-      if (await this.connection.client.exists(runKey(run))) continue;
-      await Promise.all(jobs.filter(({ data }) => data.run === run).map(({ id }) => this.#queue.remove(id as string)));
-    }
-  }
-
   async open({ run, legs }: Commission, order: Order, leaseMs: number): Promise<void> {
     const { connection } = this;
-    await connection.guard(() => this.#sweep());
     await connection.run(CREATE, this.#key, [
       leaseMs,
       ...[FIELD.status, 'open', FIELD.order, pack({ ...order, stateName: run.stateName } satisfies RunOrder)],

@@ -5,7 +5,7 @@ import type { Commission } from '@kn/migration/spread';
 import { unpackFailure } from '../job/format.js';
 import type { Order } from '../job/order.js';
 import type { QueueConnection } from '../queue/connection.js';
-import { Board } from './board.js';
+import { Board, type Survey } from './board.js';
 import { type Part, Schedule } from './schedule.js';
 
 const POLL_MS = 100;
@@ -65,20 +65,27 @@ class Dispatch {
     this.setting.onWaiting?.(this.setting.connection.location);
   }
 
-  async #poll(due: readonly Part[]): Promise<void> {
+  /** Passes on how far the parts have come. */
+  async #survey(parts: readonly Part[]): Promise<Survey> {
     const { board, commission } = this;
-    const now = performance.now();
-    const stale = due.filter((part) => now - (this.#offeredAt.get(part) ?? -Infinity) >= OFFER_MS);
-    await board.offer(stale.map(({ job }) => job));
-    for (const part of stale) this.#offeredAt.set(part, now);
-    const { failure, held, reports } = await board.survey(due.map(({ job }) => job.part));
+    const survey = await board.survey(parts.map(({ job }) => job.part));
     const started = new Set<number>();
-    for (const [at, part] of due.entries()) {
-      part.progress = reports[at]?.progress;
+    for (const [at, part] of parts.entries()) {
+      const report = survey.reports[at];
+      part.progress = report?.progress;
       if (part.progress) started.add(part.job.leg);
-      for (const warning of reports[at]?.warnings ?? []) commission.warn(warning);
+      for (const warning of report?.warnings ?? []) commission.warn(warning);
     }
     for (const leg of started) commission.count(leg, this.#schedule.countsOf(leg));
+    return survey;
+  }
+
+  async #poll(due: readonly Part[]): Promise<void> {
+    const now = performance.now();
+    const stale = due.filter((part) => now - (this.#offeredAt.get(part) ?? -Infinity) >= OFFER_MS);
+    await this.board.offer(stale.map(({ job }) => job));
+    for (const part of stale) this.#offeredAt.set(part, now);
+    const { failure, held } = await this.#survey(due);
     for (const part of due) await this.#takeRejected(part);
     if (failure) throw unpackFailure(failure);
     this.#noteWorkers(held > 0 || due.some(({ progress }) => progress?.done));
@@ -103,9 +110,9 @@ class Dispatch {
   /** Gives each worker time to end the batch that it is writing, so that none lands after the cleaning up. */
   async stop(): Promise<void> {
     await this.board.askToStop();
-    const parts = [...this.#offeredAt.keys()].map(({ job }) => job.part);
+    const parts = [...this.#offeredAt.keys()];
     const deadline = performance.now() + STOP_MS;
-    while ((await this.board.survey(parts)).held > 0 && performance.now() < deadline) await sleep(POLL_MS);
+    while ((await this.#survey(parts)).held > 0 && performance.now() < deadline) await sleep(POLL_MS);
   }
 }
 

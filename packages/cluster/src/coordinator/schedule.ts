@@ -1,5 +1,5 @@
 import type { Commission, LegCounts, PartProgress } from '@kn/migration/spread';
-import { JOB_FORMAT, type JobData, pack } from '../job/format.js';
+import { formatOf, type JobData, pack } from '../job/format.js';
 
 /** The most jobs of one move that are in the queue at a time, and so the most workers that it can keep busy. */
 const WINDOW = 512;
@@ -22,10 +22,10 @@ export class Schedule {
 
   constructor({ run, legs }: Commission) {
     let next = 0;
-    this.#legs = legs.map(({ partitions, after }, leg) => ({
+    this.#legs = legs.map(({ plan, partitions, after }, leg) => ({
       after,
       parts: partitions.map((partition, at) => ({
-        job: { format: JOB_FORMAT, run: run.id, leg, part: next++, partition: pack(partition) },
+        job: { format: formatOf(plan), run: run.id, leg, part: next++, partition: pack(partition) },
         number: at + 1,
         taken: 0,
       })),
@@ -41,11 +41,12 @@ export class Schedule {
 
   countsOf(leg: number): LegCounts {
     const counts = { written: 0, skipped: 0, given: 0 };
-    for (const { progress } of this.#legs[leg]?.parts ?? []) {
+    const partitions = this.#legs[leg]?.parts.map(({ progress }) => progress) ?? [];
+    for (const progress of partitions) {
       counts.written += progress?.account.written ?? 0;
       counts.skipped += progress?.account.skipped ?? 0;
       counts.given += progress?.given ?? 0;
     }
-    return counts;
+    return { ...counts, partitions };
   }
 }

@@ -1,13 +1,21 @@
 import { type ErrorCode, KnError, type Value, type ValueObject } from '@kn/data';
 import { applyTags, messageOf, toTaggedJson } from '@kn/data/driver';
-import type { PartProgress } from '@kn/migration/spread';
+import type { LegPlan, PartProgress } from '@kn/migration/spread';
 import type { Order } from './order.js';
 
 /**
- * The version of jobs and of their run's hash. A job's `format` and `run`, the hash's name and its `failure` never
+ * The newest version of jobs and of their run's hash. A job's `format` and `run`, the hash's name and its `failure` never
  * change, so that a worker of any version can say that it does not fit.
  */
-export const JOB_FORMAT = 1;
+export const JOB_FORMAT = 2;
+
+/**
+ * The oldest format that can say all of a plan. A worker of format 1 would read an inheritance parent with its
+ * children's rows, and would count on a unique index over an assumed key.
+ */
+export function formatOf({ source, request: { schema, action } }: LegPlan): number {
+  return source.ownRowsOnly || schema.ownRowsOnly || (action === 'extend' && schema.keyAssumed) ? 2 : 1;
+}
 
 export interface JobData {
   readonly format: number;

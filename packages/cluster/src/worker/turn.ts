@@ -61,8 +61,8 @@ async function work(job: JobData, hold: Hold, place: Workplace, signal: AbortSig
 /** Does one job. Its outcome goes into the run's hash, since only there can a replaced worker be told from its successor. */
 export async function takeTurn(job: JobData, place: Workplace): Promise<void> {
   const { connection, leaseMs, log } = place;
-  if (job.format !== JOB_FORMAT) {
-    const message = `The job has format ${job.format}, and this worker reads format ${JOB_FORMAT}. Run the same version of kn on every machine.`;
+  if (!(job.format >= 1 && job.format <= JOB_FORMAT)) {
+    const message = `The job has format ${job.format}, and this worker reads formats 1 to ${JOB_FORMAT}. Run the same version of kn on every machine.`;
     log(message);
     const Refusal = job.format > JOB_FORMAT ? NewerFormatError : SerializationError;
     return connection.run(AMEND, runKey(job.run), [FIELD.failure, packFailure(new Refusal(message), NAME)]);

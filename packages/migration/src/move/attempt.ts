@@ -2,6 +2,8 @@ import { KnError, MigrationError } from '@kn/data';
 import { carryHistories } from '../evolution/history/carry.js';
 import { placeOf } from '../resume/fingerprint.js';
 import { Journal } from '../resume/journal.js';
+import { CheckpointOutdated } from '../resume/position.js';
+import type { LegState } from '../resume/state.js';
 import type { Feed } from '../shape/feed.js';
 import type { Opened } from '../source/reading.js';
 import type { Executing, Move } from './context.js';
@@ -13,8 +15,21 @@ import { MoveError, type MoveReport } from './report.js';
 import { type Naming, namingsOf } from './routes.js';
 import { rehearse, type Work } from './stage.js';
 import { Staging } from './staging.js';
+import { writesKey } from './take-back.js';
 import { Tally } from './tally.js';
 import { verifyLegs } from './verify.js';
+
+/** `--restart` leaves the rows that were added to stored collections, and an `append` or `create` would meet them again. */
+function adviseOnAddedRows(error: CheckpointOutdated, legs: readonly Leg[], saved: readonly LegState[]): void {
+  const filled = saved.filter(({ action, reached }) => action === 'extend' && reached > 0);
+  if (filled.length === 0) return;
+  const names = filled.map(({ account }) => `"${account.target}"`).join(', ');
+  const keyed = legs.every(writesKey);
+  const advice = keyed
+    ? 'Run the move with --restart --mode upsert in place of --resume, which writes over them by key.'
+    : 'Remove them, or they will come twice, and run the move with --restart in place of --resume.';
+  error.message = `${error.reason} The rows that it added to ${names} remain. ${advice}`;
+}
 
 /** One try at a move, from one snapshot of the source. */
 export class Attempt {
@@ -39,23 +54,36 @@ export class Attempt {
     this.#missing = move.settings.deleteMissing ? new MissingRows(move.target.driver, move.settings) : undefined;
   }
 
-  async #verify(legs: readonly Leg[]): Promise<MoveReport['verification']> {
+  async #verify(legs: readonly Leg[], onRejected?: () => void): Promise<MoveReport['verification']> {
     const feeds: Feed[] = [];
-    for (const { feed } of legs) feeds.push(await this.#feeds.reread(feed));
-    return verifyLegs(legs, feeds, this.#move.target.driver, this.#move.settings);
+    for (const { feed } of legs) feeds.push(await this.#feeds.reread(feed, onRejected));
+    return verifyLegs(legs, feeds, this.#move.target.driver, this.#move.settings, onRejected);
+  }
+
+  /** The comparison, if every source record is in the target. Other clients may have added theirs since the commit. */
+  async #proofOfArrival(legs: readonly Leg[]): Promise<MoveReport['verification']> {
+    // A move that finished with rejected records would have left its state record.
+    let rejects = false;
+    const proof = await this.#verify(legs, () => (rejects = true));
+    if (!proof || rejects || proof.missing + proof.changed > 0) return undefined;
+    return proof.equal || proof.same > 0 ? proof : undefined;
   }
 
   /** In create mode a target that holds rows is refused, unless they are this move's and only its report was lost. */
   async #isDoneAlready(legs: readonly Leg[]): Promise<boolean> {
-    const { target, settings } = this.#move;
+    const { target, settings, notebook } = this.#move;
     for (const { request, empty } of legs) {
       if (!empty || !(await holdsRows(target.driver, request.schema))) continue;
       const suspected = settings.resume || this.unanswered;
-      const proof = suspected && legs.every((leg) => leg.empty) ? await this.#verify(legs) : undefined;
+      const proof = suspected && legs.every((leg) => leg.empty) ? await this.#proofOfArrival(legs) : undefined;
       for (const [index, { same }] of proof?.collections.entries() ?? []) {
         Object.assign(this.tally.account((legs[index] as Leg).feed.source.name), { read: same, written: same });
       }
-      if (proof?.equal) return true;
+      if (proof?.extra)
+        notebook.say(
+          `${target.driver.location} holds all the records already, and ${proof.extra} that the source lacks.`,
+        );
+      if (proof) return true;
       const modes = 'Use --mode append to add to them, upsert or skip to merge by key, or replace to swap them out.';
       throw new MigrationError(`"${request.schema.name}" in ${target.driver.location} already holds rows. ${modes}`);
     }
@@ -169,7 +197,12 @@ export class Attempt {
           ? this.#adopt(this.unanswered ?? this)
           : (previous && (await this.#staging.isRepeat(legs, previous.legs))) || (await this.#isDoneAlready(legs)));
       if (done && !this.unanswered) tally.resumed = tally.report().read;
-      if (!done && legs.length > 0) await this.#execute(legs, journal);
+      if (done || legs.length === 0) return;
+      await this.#execute(legs, journal).catch((error: unknown) => {
+        const inserts = settings.mode === 'append' || settings.mode === 'create';
+        if (error instanceof CheckpointOutdated && inserts) adviseOnAddedRows(error, legs, journal.checkpointed);
+        throw error;
+      });
     });
     await this.#finishDeletes(legs);
     const verification = settings.verify && !settings.dryRun ? await this.#verify(legs) : undefined;

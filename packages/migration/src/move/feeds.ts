@@ -149,9 +149,9 @@ export class Feeds {
   }
 
   /** The rows that the move takes, once more. What user code made of them comes from its spool, where it has one. */
-  async reread(feed: Feed): Promise<Feed> {
+  async reread(feed: Feed, reject?: () => void): Promise<Feed> {
     const spooled = !feed.repeatable && (feed.schema.layout === 'native' || this.#setups.get(feed)?.reread);
-    return spooled && !this.#cursors.has(feed) ? feed : this.reopen(feed, true);
+    return spooled && !this.#cursors.has(feed) ? feed : this.reopen(feed, true, reject);
   }
 
   cursorOf(feed: Feed): Cursor | undefined {

@@ -29,8 +29,8 @@ export interface Written {
   readonly leg: Leg;
   /** They came from this many source rows, from the first on. */
   readonly sourceRows: number;
-  /** How many records the target took. Unknown where workers wrote them. */
-  readonly count: number | undefined;
+  /** How many records the target took, at most. */
+  readonly count: number;
 }
 
 /** Whether the columns that the move left out hold what the store gives them, as far as that can be known. */
@@ -44,12 +44,12 @@ function untouchedBy({ columns, request }: Leg, fields: readonly Field[]): (row:
   return (row) => expected.every(({ at, value }) => compareValues(valueOfCell(row[at]) ?? null, value) === 0);
 }
 
-function writesKey({ columns, request: { schema } }: Leg): boolean {
+export function writesKey({ columns, request: { schema } }: Leg): boolean {
   return schema.key.length > 0 && schema.key.every((name) => columns.some(({ field }) => field.name === name));
 }
 
 /** How many stored rows are not the source's. Undefined if some that are cannot be the move's. */
-async function countOthers({ leg, count = Infinity }: Written, a: Side, b: Side): Promise<number | undefined> {
+async function countOthers({ leg, count }: Written, a: Side, b: Side): Promise<number | undefined> {
   const { name: collection, key } = leg.request.schema;
   const compares = writtenBy(leg);
   let others = 0;

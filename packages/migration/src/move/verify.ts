@@ -20,12 +20,13 @@ async function sameUnderItsKey(
   return contentOf(ours, rowOfObject(a.schema.fields, record)).text === contentOf(theirs, rows[0] as Row).text;
 }
 
-/** Compares each target with its source after the move's own mapping. What the mode lets a target keep is no difference. */
+/** Compares each target with its source after the move's own mapping. What the mode lets a target keep is no difference. `onFailures` hears of rows that the mapping rejects. */
 export async function verifyLegs(
   legs: readonly Leg[],
   feeds: readonly Feed[],
   target: StoreDriver,
   settings: Settings,
+  onFailures?: () => void,
 ): Promise<DiffReport> {
   const { mode, signal } = settings;
   const tally = new DiffTally();
@@ -36,7 +37,7 @@ export async function verifyLegs(
     const compares = writtenBy(leg);
     const comparison = {
       collection,
-      a: sourceSide(feeds[index] as Feed, leg),
+      a: sourceSide(feeds[index] as Feed, leg, { onFailures }),
       b: await targetSide(target, leg, signal),
       key: key.every(compares) ? key : [],
       compares,

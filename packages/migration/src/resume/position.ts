@@ -6,10 +6,13 @@ import type { LegState } from './state.js';
 
 /** What a checkpoint took for granted no longer holds. In `how`, `%` stands for the collection. */
 export class CheckpointOutdated extends MigrationError {
+  /** The message without its advice. */
+  readonly reason: string;
+
   constructor(name: string, how: string) {
-    super(
-      `Cannot resume: ${how.replace('%', () => `"${name}"`)} since the checkpoint. Run the move with --restart in place of --resume.`,
-    );
+    const reason = `Cannot resume: ${how.replace('%', () => `"${name}"`)} since the checkpoint.`;
+    super(`${reason} Run the move with --restart in place of --resume.`);
+    this.reason = reason;
   }
 }
 

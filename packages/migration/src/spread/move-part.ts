@@ -14,11 +14,8 @@ import { closing, FOR_READING, openEndpoint, united } from '../source/endpoint.j
 import { Notebook } from '../source/notebook.js';
 import type { Piece } from '../source/pieces.js';
 import { BULK_SCAN } from '../source/scan.js';
-import type { LegPlan } from './crew.js';
-import { legOf } from './part-leg.js';
-
-/** How far a partition has come, as plain JSON. */
-export type PartProgress = Pick<LegState, 'account' | 'rows' | 'reached' | 'digest' | 'given' | 'done'>;
+import type { LegPlan, PartProgress } from './crew.js';
+import { legOf, partRunId } from './part-leg.js';
 
 /** Where a partition's writer keeps what its successor and the move's owner must know. */
 export interface Ledger {
@@ -129,7 +126,7 @@ class PartMove {
       if (this.#state.done) return this.#save({});
       const reader = await (source.partitioning as Partitioning).open(plan.source, partition);
       const scan = { ...BULK_SCAN, batchRows: batchSize, signal, reject: this.#tally.unreadableOf(plan.source.name) };
-      const runId = `${share.run.id}-${String(share.part).padStart(6, '0')}`;
+      const runId = partRunId(share.run.id, share.part);
       try {
         await closing({ close: () => reader.close?.() }, async () =>
           this.#pump(await legOf(plan, reader, this.settings, runId, scan), load, target),

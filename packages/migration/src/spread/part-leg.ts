@@ -6,6 +6,9 @@ import type { Column } from '../shape/parcel.js';
 import { openFeed } from '../shape/record-feed.js';
 import type { LegPlan } from './crew.js';
 
+/** The stem of the ids that are made up for a partition's records. */
+export const partRunId = (runId: string, part: number): string => `${runId}-${String(part).padStart(6, '0')}`;
+
 /** One partition's way into the target, under the types that were decided for its whole collection. */
 export async function legOf(
   { source, shaped, request }: LegPlan,

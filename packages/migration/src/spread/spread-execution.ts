@@ -1,13 +1,18 @@
 import { KnError, UnsupportedError } from '@kn/data';
 import type { Load, LoadRun, Split, StoreDriver } from '@kn/data/driver';
 import type { Executing } from '../move/context.js';
+import { MoveError } from '../move/report.js';
 import type { Stage, Work } from '../move/stage.js';
-import { takeBack } from '../move/take-back.js';
+import { takeBack, type Written } from '../move/take-back.js';
 import { decodeState } from '../resume/state.js';
-import type { Commission, Crew, SplitLeg } from './crew.js';
+import type { Endpoint } from '../source/endpoint.js';
+import type { Commission, Crew, PartProgress, SplitLeg } from './crew.js';
 import { checkVerifiable, splitLegs } from './splitting.js';
+import { writtenFeed } from './written-feed.js';
 
 const REMAINS = ' Rows that workers had added before this remain.';
+const CHANGED_HANDS =
+  ' If the value is one that another row gives up in this sync, drop --queue: that takes one transaction.';
 
 /**
  * The writing of a move whose rows go through other processes. It stages the target, leaves the load as a killed move
@@ -21,11 +26,18 @@ export class SpreadExecution implements Executing {
   /** Its own errors say what is left, since the usual advice to resume would be wrong. */
   readonly remains = false;
   readonly #run: LoadRun;
-  #handedOut = false;
+  /** Empty until the workers may have them. */
+  #handedOut: readonly SplitLeg[] = [];
+  /** By leg. */
+  readonly #progress = new Map<number, readonly (PartProgress | undefined)[]>();
+  /** A worker's rows commit together with its progress. */
+  #transactional = false;
 
   constructor(
     private readonly work: Work,
     private readonly source: StoreDriver,
+    /** Connects to the source as a worker does. */
+    private readonly openSource: () => Promise<Endpoint>,
     private readonly crew: Crew,
     private readonly partitions: number | undefined,
   ) {
@@ -46,6 +58,7 @@ export class SpreadExecution implements Executing {
           `${target.location} can take this move only in one piece: its tables refer to each other in a circle, or this user may not keep a move's state there. Drop --queue.`,
         );
       }
+      this.#transactional = load.record !== undefined;
       if (!resumed) await this.#checkpoint(load);
       for (const request of requests) await (await load.open(request)).finish?.();
       await use(load);
@@ -68,7 +81,8 @@ export class SpreadExecution implements Executing {
     return {
       run: this.#run,
       legs,
-      count(leg, { written, skipped, given }) {
+      count: (leg, { written, skipped, given, partitions }) => {
+        this.#progress.set(leg, partitions);
         const { account } = Object.assign(stateOf(leg), { given });
         Object.assign(account, { written, skipped, read: written + skipped + account.rejected });
         tally.progress(account.name);
@@ -116,11 +130,35 @@ export class SpreadExecution implements Executing {
     );
   }
 
+  /** Removes what workers wrote into collections that were empty. Rows that a dead one never reported stay. */
+  #takeBack(error: unknown): Promise<string> {
+    const { stages, target, settings } = this.work;
+    const written: Written[] = [];
+    let firstPart = 0;
+    for (const [at, split] of this.#handedOut.entries()) {
+      const { leg, state } = stages[at] as Stage;
+      const progress = this.#progress.get(at) ?? [];
+      const rows = progress.map((part) => (this.#transactional ? part?.rows : part?.reached) ?? 0);
+      // A batch that failed as a whole may have been stored in part, and is in no count.
+      const cutShort = progress.filter(
+        (part) => !this.#transactional && !(error instanceof MoveError && part?.account.rejected),
+      );
+      const unsure = cutShort.reduce((sum, part) => sum + (part ? part.reached - part.rows : 0), 0);
+      const feed = writtenFeed(leg.feed, { split, firstPart, rows }, this.openSource, settings, this.#run.id);
+      if (leg.empty)
+        written.push({ leg: { ...leg, feed }, sourceRows: Infinity, count: state.account.written + unsure });
+      firstPart += split.partitions.length;
+    }
+    return takeBack(target, written, async (feed) => feed);
+  }
+
   async #fail(error: unknown): Promise<void> {
-    const { stages, target, journal, settings, reread } = this.work;
+    const { stages, target, journal, settings } = this.work;
     const requests = stages.map(({ leg }) => leg.request);
-    const added = this.#handedOut && stages.some(({ leg }) => leg.request.action === 'extend' && !leg.empty);
+    const added = this.#handedOut.length > 0 && stages.some(({ leg }) => leg.request.action === 'extend' && !leg.empty);
     if (added && KnError.is(error)) error.message += REMAINS;
+    const taken = error instanceof MoveError && error.report.errors.some(({ code }) => code === 'DUPLICATE_RECORD');
+    if (taken && settings.deleteMissing) error.message += CHANGED_HANDS;
     if (!journal.underway) return;
     await target.sharing?.end?.(this.#run.id);
     // The record stays where it must keep the next move from appending the same rows, or from undoing a commit.
@@ -130,9 +168,7 @@ export class SpreadExecution implements Executing {
       return journal.letGo();
     }
     await journal.abandon(async () => {
-      const filled = this.#handedOut ? stages.filter(({ leg }) => leg.empty) : [];
-      const written = filled.map(({ leg }) => ({ leg, sourceRows: Infinity, count: undefined }));
-      const left = await takeBack(target, written, reread);
+      const left = await this.#takeBack(error);
       if (KnError.is(error)) error.message += left;
     });
   }
@@ -146,7 +182,7 @@ export class SpreadExecution implements Executing {
       await journal.forgetFinished();
       await this.#withLoad(false, (load) => this.#checkpoint(load));
       await target.sharing?.begin?.(this.#run.id);
-      this.#handedOut = true;
+      this.#handedOut = legs;
       await this.crew(this.#commission(legs));
       await settings.retryPolicy.run(() => this.#commit(), { signal: settings.signal });
     } catch (error) {

@@ -3,7 +3,7 @@ import { moveBy } from '../move/move.js';
 import { type MoveOptions, type Settings, settingsOf } from '../move/options.js';
 import type { MoveReport } from '../move/report.js';
 import { connectPatiently } from '../resume/retry.js';
-import { closing, FOR_READING, openEndpoint } from '../source/endpoint.js';
+import { closing, type Endpoint, FOR_READING, openEndpoint, united } from '../source/endpoint.js';
 import type { Crew } from './crew.js';
 import { unsplittable } from './splitting.js';
 import { SpreadExecution } from './spread-execution.js';
@@ -24,15 +24,15 @@ export function checkSpreadOptions(options: MoveOptions): void {
   settingsOf(options);
 }
 
-/** Connects so that nothing is created, and comes before any long reading of the source. */
-async function checkPlaces(from: string, to: string, settings: Settings): Promise<void> {
+/** Connects so that nothing is created, and comes before any long reading of the source. Gives the collection that the target names. */
+async function checkPlaces(from: string, to: string, settings: Settings): Promise<string | undefined> {
   const source = await connectPatiently(settings, () => openEndpoint(from, settings.sourceConfig, FOR_READING));
   await source.close();
   if (!source.driver.partitioning) throw unsplittable(source.driver);
   const access = { readOnly: true, mustExist: false };
   const target = await connectPatiently(settings, () => openEndpoint(to, settings.targetConfig, access));
-  await closing(target, async () => {
-    if (target.driver.sharing) return;
+  return closing(target, async () => {
+    if (target.driver.sharing) return target.collection;
     throw new UnsupportedError(
       `Only one process at a time can write ${target.driver.location}, so workers cannot share the move. Drop --queue, or move into a server.`,
     );
@@ -47,6 +47,11 @@ export async function spreadMove(
   { crew, partitions }: { crew: Crew; partitions?: number },
 ): Promise<MoveReport> {
   checkSpreadOptions(options);
-  await checkPlaces(from, to, settingsOf(options));
-  return moveBy(from, to, options, (work, source) => new SpreadExecution(work, source, crew, partitions));
+  const settings = settingsOf(options);
+  const collection = await checkPlaces(from, to, settings);
+  async function openSource(): Promise<Endpoint> {
+    const source = await openEndpoint(from, settings.sourceConfig, FOR_READING);
+    return collection === undefined ? source : united(source);
+  }
+  return moveBy(from, to, options, (work, source) => new SpreadExecution(work, source, openSource, crew, partitions));
 }
