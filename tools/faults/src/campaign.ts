@@ -1,14 +1,15 @@
-import type { Fault, Steps } from './command.js';
+import { COMMAND, type Fault, type Steps } from './command.js';
 import { Random } from './random.js';
+import type { Scenario } from './scenario.js';
 import { SOURCES } from './sources.js';
-import { MODES } from './tables.js';
+import type { Mode } from './tables.js';
 import { elasticsearch } from './targets/elasticsearch.js';
 import { file, folder } from './targets/files.js';
 import { redis } from './targets/redis.js';
 import { s3File, s3Records } from './targets/s3.js';
 import { duckdb, postgres, sqlite } from './targets/sql.js';
 import type { TargetKind } from './targets/target.js';
-import { type Blow, runTrial, type Scenario } from './trial.js';
+import { type Blow, type Outcome, runTrial } from './trial.js';
 
 export const TARGETS: Readonly<Record<string, TargetKind>> = {
   sqlite,
@@ -22,25 +23,57 @@ export const TARGETS: Readonly<Record<string, TargetKind>> = {
   folder,
 };
 
-export interface Round {
-  readonly title: string;
-  readonly target: string;
-  readonly scenario: Scenario;
-  readonly random: Random;
+/** A kind of move. Where it has several modes, the seed picks one. */
+interface Plan extends Partial<Pick<Scenario, 'prepared' | 'syncs' | 'fails' | 'rollback'>> {
+  readonly modes: readonly Mode[];
+  readonly faults: number;
 }
 
-/** Every 45 rounds take each target through each mode, and the source changes as they go. */
-export function roundOf(seed: number, number: number): Round {
-  const [targets, sources] = [Object.entries(TARGETS), Object.entries(SOURCES)];
+/** A move that rolls back gets no faults, since it cannot be resumed. */
+export const PLANS: Readonly<Record<string, Plan>> = {
+  sync: { modes: ['upsert'], syncs: true, faults: 3 },
+  'failed create into empty collections': { modes: ['create'], prepared: true, fails: true, faults: 2 },
+  append: { modes: ['append'], faults: 3 },
+  replace: { modes: ['replace'], faults: 3 },
+  rollback: { modes: ['append', 'upsert', 'skip', 'replace'], fails: true, rollback: true, faults: 0 },
+  upsert: { modes: ['upsert'], faults: 3 },
+  create: { modes: ['create'], faults: 3 },
+  skip: { modes: ['skip'], faults: 3 },
+  failed: { modes: ['create', 'append', 'upsert', 'skip', 'replace'], fails: true, faults: 2 },
+};
+
+export interface Round {
+  readonly title: string;
+  readonly source: string;
+  readonly target: string;
+  readonly plan: string;
+  readonly faults: number;
+  readonly scenario: Scenario;
+  readonly seed: string;
+}
+
+/** Every 81 rounds take each target through each plan, and the source changes as they go. */
+export function roundOf(seed: number, number: number, command: string = COMMAND): Round {
+  const [targets, sources, plans] = [Object.entries(TARGETS), Object.entries(SOURCES), Object.entries(PLANS)];
   const [lap, place] = [Math.floor(number / targets.length), number % targets.length];
-  const [name, target] = targets[place] as (typeof targets)[number];
-  const mode = MODES[(lap + place) % MODES.length] as Scenario['mode'];
-  const shift = seed + Math.floor(lap / MODES.length);
-  const [from, source] = sources[(lap + 2 * place + shift) % sources.length] as (typeof sources)[number];
-  const random = new Random(`${seed} ${number}`);
-  const prepared = mode === 'create' && random.below(3) === 0;
-  const scenario = { source, target, mode, prepared, checkpointEvery: random.pick(['0ms', '0ms', '20ms', '1s']) };
-  return { title: `${from} to ${name}, ${mode}`, target: name, scenario, random };
+  const [to, target] = targets[place] as (typeof targets)[number];
+  const [plan, { modes, faults, ...traits }] = plans[(lap + place) % plans.length] as (typeof plans)[number];
+  const { syncs = false, fails = false, rollback = false } = traits;
+  // A sync is most at risk where tables refer to each other.
+  const choices = syncs && target.relational ? sources.filter(([, { keys }]) => keys.length > 1) : sources;
+  const [from, source] = choices[(lap + 2 * place + seed) % choices.length] as (typeof sources)[number];
+  const random = new Random(`${seed} ${number} scenario`);
+  const mode = random.pick(modes);
+  const scenario: Scenario = {
+    ...{ source, target, mode, syncs, fails, rollback, command },
+    prepared: traits.prepared ?? (mode === 'create' && !fails && random.below(3) === 0),
+    checkpointEvery: fails ? '0ms' : random.pick(['0ms', '0ms', '20ms', '1s']),
+    sourceChanges: !fails && random.below(source.snapshots ? 2 : 4) === 0,
+    intrudes: target.rewrites === true && random.below(2) === 0,
+  };
+  const what = modes.length > 1 ? `${plan} ${mode}` : plan;
+  const title = `${scenario.sourceChanges ? 'changing ' : ''}${from} to ${to}, ${what}`;
+  return { title, source: from, target: to, plan, faults, scenario, seed: `${seed} ${number}` };
 }
 
 /** Half the faults come among the last few steps, where the commit is. */
@@ -62,10 +95,12 @@ function faultWithin(seen: Steps, random: Random): Fault {
 /** A move may end before its fault comes, since the number of its steps varies. */
 const MISSES = 4;
 
-/** Counts the steps of an undisturbed move, and then runs trials until `wanted` faults have struck. */
-export async function playRound({ scenario, random }: Round, wanted: number): Promise<Fault[]> {
-  const { seen } = await runTrial(scenario, []);
-  const struck: Fault[] = [];
+/** Counts the steps of a move without faults, and then runs trials until `wanted` faults have struck. */
+export async function playRound({ scenario, seed }: Round, wanted: number): Promise<Outcome> {
+  const random = new Random(seed);
+  // The bystander draws from a stream of its own, since how often it does so varies with timing.
+  const total = await runTrial(scenario, [], new Random(`${seed} bystander`));
+  const { seen, struck } = total;
   for (let trial = 0; trial < wanted + MISSES && struck.length < wanted; trial++) {
     // A second fault strikes the move that resumes.
     const length = Math.min(wanted - struck.length, 1 + random.below(2));
@@ -73,10 +108,12 @@ export async function playRound({ scenario, random }: Round, wanted: number): Pr
       const fault = faultWithin(seen, random);
       return { fault: { ...fault, at: at === 0 ? fault.at : Math.ceil(fault.at / 3) }, retries: random.below(3) > 0 };
     });
-    const result = await runTrial(scenario, blows).catch((cause: Error) => {
+    const result = await runTrial(scenario, blows, new Random(`${seed} bystander ${trial}`)).catch((cause: Error) => {
       throw new Error(`After ${JSON.stringify(blows)}: ${cause.message}`, { cause });
     });
     struck.push(...result.struck);
+    total.refusals += result.refusals;
+    total.writes += result.writes;
   }
-  return struck;
+  return total;
 }

@@ -1,58 +1,109 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratchPostgres } from '@kn/test-servers';
-import Sqlite from 'better-sqlite3';
-import type { Table } from './tables.js';
-import { withPostgres } from './targets/sql.js';
+import {
+  postgresSession,
+  readRows,
+  type Session,
+  sqlClient,
+  sqliteSession,
+  unlessRefused,
+  withSession,
+} from './sql-sessions.js';
+import { statementsOf, type Table } from './tables.js';
+import { CSV, filesIn, textOf } from './targets/files.js';
+import type { Place } from './targets/target.js';
 
-export interface Source {
+export interface Source extends Place {
   readonly address: string;
   readonly flags: readonly string[];
   /** The address is a server's, and so can be given through a proxy. */
   readonly remote?: boolean;
+  /** The bystander's own table or file, which the address leaves out. */
+  readonly neighbour: string;
+  /** Commits the tables' next state, all at once. Gives false if the source is locked. */
+  change(from: readonly Table[], to: readonly Table[]): Promise<boolean>;
   close?(): Promise<void>;
 }
 
 export interface SourceKind {
   /** For each of its collections, whether that has a key. */
   readonly keys: readonly boolean[];
-  make(tables: readonly Table[], folder: string, label: string): Source | Promise<Source>;
+  /** A reader sees one committed state, so it may be changed while it is read. */
+  readonly snapshots: boolean;
+  make(tables: readonly Table[], folder: string, label: string): Promise<Source>;
 }
 
-/** Every keyed table after the first refers to the first. */
-function statements(tables: readonly Table[]): string {
-  const of = ({ name, keyed, rows }: Table, at: number): string => {
-    const constraint = !keyed ? '' : `PRIMARY KEY${at > 0 ? ` REFERENCES ${tables[0]?.name} (id)` : ''}`;
-    const values = rows.map(({ id, note }) => `(${id}, '${note}')`).join();
-    return `CREATE TABLE ${name} (id bigint ${constraint}, note text); ${values && `INSERT INTO ${name} VALUES ${values};`}`;
+/** An id with a fraction needs another type, and has no parent. */
+function statementsFor(tables: readonly Table[]): string {
+  const whole = tables.every(({ rows }) => rows.every(({ id }) => Number.isInteger(id)));
+  return statementsOf(tables, whole, whole ? 'bigint' : 'double precision');
+}
+
+/** Rows that did not change are the same objects in both. */
+function changeBy(open: () => Session | Promise<Session>): Source['change'] {
+  return (from, to) => {
+    const [writes, deletes]: [string[], string[]] = [[], []];
+    for (const [at, { name, rows }] of to.entries()) {
+      const before = new Set(from[at]?.rows);
+      const [idsBefore, ids] = [new Set([...before].map(({ id }) => id)), new Set(rows.map(({ id }) => id))];
+      for (const { id, note } of rows.filter((row) => !before.has(row))) {
+        const update = `UPDATE ${name} SET note = '${note}' WHERE id = ${id}`;
+        writes.push(idsBefore.has(id) ? update : `INSERT INTO ${name} VALUES (${id}, '${note}')`);
+      }
+      for (const id of idsBefore) if (!ids.has(id)) deletes.unshift(`DELETE FROM ${name} WHERE id = ${id}`);
+    }
+    const sql = [...writes, ...deletes].join(';');
+    return withSession(open(), (session) =>
+      unlessRefused(
+        session,
+        session.run(sql).then(() => true),
+      ),
+    );
   };
-  return tables.map(of).join('\n');
 }
 
-export function sqliteSource(tables: readonly Table[], folder: string, label: string): Source {
+export async function sqliteSource(tables: readonly Table[], folder: string, label: string): Promise<Source> {
   const address = join(folder, `${label}.db`);
-  new Sqlite(address).exec(statements(tables)).close();
-  return { address, flags: [] };
+  const open = (): Session => sqliteSession(address);
+  await withSession(open(), (session) => session.run(statementsFor(tables)));
+  return { ...filesIn(folder, CSV), address, flags: [], neighbour: `${label}_other`, change: changeBy(open) };
 }
 
-function csvSource(tables: readonly Table[], folder: string): Source {
-  const { name, keyed, rows } = tables[0] as Table;
-  const address = join(folder, `${name}.csv`);
-  writeFileSync(address, `id,note\n${rows.map(({ id, note }) => `${id},${note}\n`).join('')}`);
-  return { address, flags: keyed ? ['--key', 'id'] : [] };
+async function csvSource(tables: readonly Table[], folder: string): Promise<Source> {
+  const { name, keyed } = tables[0] as Table;
+  const address = join(folder, name + CSV.ending);
+  async function change(_: unknown, [table]: readonly Table[]): Promise<boolean> {
+    writeFileSync(address, textOf(CSV, table?.rows ?? []));
+    return true;
+  }
+  await change([], tables);
+  return { ...filesIn(folder, CSV), address, flags: keyed ? ['--key', 'id'] : [], neighbour: `${name}_other`, change };
 }
 
 async function postgresSource(tables: readonly Table[]): Promise<Source> {
   const { url, drop } = await scratchPostgres();
-  await withPostgres(url, (client) => client.query(statements(tables)));
-  return { address: url, flags: [], remote: true, close: drop };
+  const open = (): Promise<Session> => postgresSession(url);
+  const neighbour = 'app.other';
+  const own = `CREATE SCHEMA app; CREATE TABLE ${neighbour} (id bigint PRIMARY KEY, note text);`;
+  await withSession(open(), (session) => session.run(own + statementsFor(tables)));
+  return {
+    address: `${url}?schema=public`,
+    flags: [],
+    remote: true,
+    neighbour,
+    connect: async () => sqlClient(await open(), 'SELECT tablename FROM pg_tables'),
+    read: (name) => withSession(open(), (session) => readRows(session, name)),
+    change: changeBy(open),
+    close: drop,
+  };
 }
 
 /** In the modes that match by key, every collection is given one. */
 export const SOURCES: Readonly<Record<string, SourceKind>> = {
-  'CSV without a key': { keys: [false], make: csvSource },
-  'PostgreSQL database': { keys: [true, false], make: postgresSource },
-  'SQLite table': { keys: [true], make: sqliteSource },
-  'SQLite database': { keys: [true, true, false], make: sqliteSource },
-  'CSV with --key': { keys: [true], make: csvSource },
+  'CSV without a key': { keys: [false], snapshots: false, make: csvSource },
+  'PostgreSQL database': { keys: [true, false], snapshots: true, make: postgresSource },
+  'SQLite table': { keys: [true], snapshots: true, make: sqliteSource },
+  'SQLite database': { keys: [true, true, false], snapshots: true, make: sqliteSource },
+  'CSV with --key': { keys: [true], snapshots: false, make: csvSource },
 };

@@ -1,5 +1,6 @@
 import { startServer } from '@kn/test-servers';
 import { Redis } from 'ioredis';
+import { NEW } from '../tables.js';
 import type { TargetKind } from './target.js';
 
 export const redis: TargetKind = {
@@ -14,6 +15,11 @@ export const redis: TargetKind = {
     return {
       server: url,
       address: (server) => server,
+      connect: () => ({
+        put: async (name, row) => (await client.set(`${name}:${row.id}`, JSON.stringify(row))) === 'OK',
+        remove: (name, id) => client.del(`${name}:${id}`).then(() => true),
+        loaded: async (name) => (await client.get(`${name}:2`))?.includes(NEW) ?? false,
+      }),
       async read(name) {
         const keys = await client.keys(`${name}:*`);
         if (keys.length === 0) return (await client.hexists('kn.catalog', name)) ? [] : undefined;
