@@ -11,6 +11,7 @@ import { addWorker } from './commands/worker.js';
 import { UnknownChoice } from './flags/kinds.js';
 import { refuseRepeats } from './flags/repeats.js';
 import { EXIT, reportFailure } from './terminal/exit.js';
+import { loadMasks, mayBeAddress } from './terminal/passwords.js';
 import { printable, withoutPasswords } from './terminal/text.js';
 
 const ADDRESSES = `
@@ -55,6 +56,7 @@ export async function main(args: readonly string[]): Promise<void> {
     .configureHelp({ showGlobalOptions: true })
     .addHelpText('after', ADDRESSES)
     .configureOutput({ outputError: (text) => refuse(withAdvice(text.trimEnd())) })
+    .hook('preAction', loadMasks)
     .exitOverride();
   for (const add of [addMove, addRun, addQuery, addInspect, addDiff, addValidate, addEvolve, addWorker]) add(program);
   refuseRepeats(program);
@@ -66,6 +68,7 @@ export async function main(args: readonly string[]): Promise<void> {
   // Work must not stop halfway because nobody reads its warnings.
   process.stderr.on('error', () => undefined);
   try {
+    if (args.some(mayBeAddress)) await loadMasks();
     // Commander would answer `help mvoe` with the general help, and no suggestion.
     const isUnknownTopic = args[0] === 'help' && args[1] && !program.commands.some((one) => one.name() === args[1]);
     await program.parseAsync(isUnknownTopic && args[1] !== 'help' ? args.slice(1) : args, { from: 'user' });

@@ -21,6 +21,7 @@ export { mapperFor } from './database/record-mapper.js';
 export { fileIdentity, isAmong, type LocalFiles, localFilesOf, realPathOf } from './engine/local-files.js';
 export { isRunning, machineId, pidNamespace, processStart } from './engine/processes.js';
 export { writeDistinct } from './engine/write-distinct.js';
+export { redact, redactAddress } from './errors/redact.js';
 export { suggestFile } from './errors/suggest-file.js';
 export { bindPath, bindQuery } from './query/bind.js';
 export { refsOf } from './query/pushdown.js';

@@ -1,5 +1,5 @@
-import { redactAddress } from '@kn/data/redact';
 import { InvalidArgumentError } from 'commander';
+import { redactAddress } from '../terminal/passwords.js';
 import { byteSize, count, durationMs, names, pairs, repeated } from './values.js';
 
 /** One sort of value, as the command line and a job file spell it. */

@@ -2,6 +2,7 @@ import { freePort } from '@kn/test-servers';
 import { expect, test } from 'vitest';
 import { workspace } from '../kn.fixture.js';
 import { resumeCommand } from '../terminal/interrupt.js';
+import { loadMasks } from '../terminal/passwords.js';
 
 const PORT = await freePort();
 const HOST = `127.0.0.1:${PORT}`;
@@ -50,7 +51,8 @@ test.each([`target: postgres:/u:hunter@${HOST}/db`, `target: "${KEYWORDS}"`, `ta
   },
 );
 
-test('the command that resumes a move has no password, and is otherwise as typed', () => {
+test('the command that resumes a move has no password, and is otherwise as typed', async () => {
+  await loadMasks();
   const where = "mail = 'a:b@c.test' and password = 'x'";
   const args = [
     'move',

@@ -1,5 +1,5 @@
-import { redactAddress } from '@kn/data/redact';
 import { EXIT } from './exit.js';
+import { redactAddress } from './passwords.js';
 
 /** How long a clean stop may take before the process just ends, which is as safe as any other crash. */
 const GRACE_MS = 15_000;

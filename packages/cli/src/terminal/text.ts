@@ -1,4 +1,4 @@
-import { redact, redactAddress } from '@kn/data/redact';
+import { redact, redactAddress } from './passwords.js';
 
 /** Control characters and those that reorder text, which in someone's data could rewrite the screen. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;

@@ -1,5 +1,3 @@
-// Also the entry `@kn/data/redact`, so that the command can mask a usage error without loading the rest.
-
 /** The name of a parameter that holds a secret, misspelt or not. */
 const SECRET_NAME = String.raw`(?:[\w%.-]{0,24}(?:pa?s{1,3}w?o?r?d|pass|pwd|secret|token|(?:api|access|client|server)_?key))`;
 
@@ -23,7 +21,7 @@ const IN_TEXT = masks(
 
 /** An address is known to end only where the text does, so its password may hold anything. */
 const IN_ADDRESS = masks(
-  `(${SLASHES}${USER}).*(?=@)`,
+  `(${SLASHES}${USER}).{0,8192}(?=@)`,
   String.raw`(^[\w.%+@-]{1,256}:)(?![/\\])\S+(?=@[\w[])`,
   String.raw`(^[a-z][\w+]{1,32}${SLASHES}[^\s:/\\@[]{0,256}:)(?!\d{0,5}(?:[/?#,]|$)|.*@)[^/]+`,
   String.raw`([?&]${SECRET_NAME}=)(?:[^&#]|&(?!\w+=))*`,
