@@ -54,8 +54,16 @@ export interface CollectionSchema {
   readonly detected?: Readonly<Record<string, string>>;
 }
 
+/** Past this many fields, a search for each of them would take noticeable time. */
+const SEARCHED_FIELDS = 256;
+
+const indexes = new WeakMap<readonly Field[], ReadonlyMap<string, Field>>();
+
 export function fieldNamed(fields: readonly Field[], name: string): Field | undefined {
-  return fields.find((field) => field.name === name);
+  if (fields.length <= SEARCHED_FIELDS) return fields.find((field) => field.name === name);
+  const index = indexes.get(fields) ?? new Map(fields.toReversed().map((field) => [field.name, field]));
+  indexes.set(fields, index);
+  return index.get(name);
 }
 
 /** Where each name stands among `fields`; -1 for one that is absent. */

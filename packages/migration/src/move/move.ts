@@ -1,3 +1,4 @@
+import { ConfigurationError } from '@kn/data';
 import { newRunId } from '@kn/data/driver';
 import { connectPatiently, persevere, type Try } from '../resume/retry.js';
 import { closing, type Endpoint, FOR_READING, openEndpoint, type Place, united } from '../source/endpoint.js';
@@ -10,6 +11,13 @@ import { type MoveOptions, settingsOf } from './options.js';
 import { checkOverlaps } from './overlaps.js';
 import { RejectsFile } from './rejects-file.js';
 import { MoveError, type MoveReport } from './report.js';
+
+/** What goes to standard output can be neither read back nor taken back. */
+function checkReadable({ driver }: Endpoint, { verify, deleteMissing, rollback }: MoveOptions): void {
+  const flags = Object.entries({ verify, 'delete-missing': deleteMissing, rollback });
+  const [flag] = (driver.location === '-' && flags.find(([, given]) => given)) || [];
+  if (flag) throw new ConfigurationError(`--${flag} cannot work on standard output. Drop it, or move into a file.`);
+}
 
 /** Each call makes another attempt, from a new snapshot of the source. */
 function attempts(source: Endpoint, move: Move): () => Promise<Try<MoveReport>> {
@@ -52,6 +60,7 @@ export async function moveBy(
     const access = { readOnly: settings.dryRun ?? false, mustExist: false };
     const target = await connectPatiently(settings, () => openEndpoint(to, settings.targetConfig, access));
     return closing(target, async () => {
+      checkReadable(target, settings);
       await checkOverlaps(source, target, settings);
       if (target.collection !== undefined) source = await united(source);
       const notebook = new Notebook(settings.onWarning, settings.onNotCarried);

@@ -90,7 +90,7 @@ export function shapeColumns(
     : schema.fields;
   const columns = chosen.filter(({ name }) => !exclude.includes(name)).map((field) => columnOf(field, options));
   const fields = columns.map(({ field }) => field);
-  const twice = fields.find((field, index) => fields.findIndex(({ name }) => name === field.name) !== index);
+  const twice = fields.find((field) => fieldNamed(fields, field.name) !== field);
   if (twice)
     throw new ConfigurationError(
       `Renaming would give "${schema.name}" two fields named "${twice.name}". Exclude or rename the other.`,

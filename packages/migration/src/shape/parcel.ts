@@ -1,5 +1,5 @@
 import { type Field, KnError } from '@kn/data';
-import type { Batch, Cell, Row } from '@kn/data/driver';
+import { type Batch, type Cell, perFields, positionsOf, type Row } from '@kn/data/driver';
 
 /** Rows on their way to a target, each traceable to the source row that it came from. */
 export interface Parcel {
@@ -22,12 +22,16 @@ export interface Column {
 export function columnStage(columns: readonly Column[]): (parcel: Parcel) => Parcel {
   const fields = columns.map(({ field }) => field);
   const converters = columns.map(({ convert }) => convert);
+  const converts = converters.some(Boolean);
+  const names = columns.map(({ from }) => from);
+  const layoutOf = perFields((given) => {
+    const positions = positionsOf(given, names);
+    return { positions, inPlace: positions.length === given.length && positions.every((from, to) => from === to) };
+  });
   return (parcel) => {
     const { batch, origins, failures } = parcel;
-    const places = new Map(batch.fields.map(({ name }, position) => [name, position]));
-    const positions = columns.map(({ from }) => places.get(from) ?? -1);
-    const inPlace = positions.length === batch.fields.length && positions.every((from, to) => from === to);
-    if (inPlace && !converters.some(Boolean)) return { ...parcel, batch: { fields, rows: batch.rows } };
+    const { positions, inPlace } = layoutOf(batch.fields);
+    if (inPlace && !converts) return { ...parcel, batch: { fields, rows: batch.rows } };
     const rows: Row[] = [];
     const kept: number[] = [];
     for (let index = 0; index < batch.rows.length; index++) {
