@@ -1,4 +1,4 @@
-// KN_TEST_SEEDS=500 runs more seeds.
+// KN_SCHEMA_SEEDS=500 runs more seeds.
 import { copyFileSync } from 'node:fs';
 import { MigrationError } from '@kn/data';
 import { move } from '@kn/migration';
@@ -7,7 +7,7 @@ import { sharedFile, workspace } from '../kn.fixture.js';
 import { generate } from './sqlite-generator.fixture.js';
 import { factsOf, rowsOf, soundSchema, unmatched } from './sqlite-judge.fixture.js';
 
-const SEEDS = Array.from({ length: Number(process.env.KN_TEST_SEEDS ?? 20) }, (_, seed) => seed);
+const SEEDS = Array.from({ length: Number(process.env.KN_SCHEMA_SEEDS ?? 20) }, (_, seed) => seed);
 const NOTHING = { differences: [], entries: [] };
 
 function scene(seed) {
