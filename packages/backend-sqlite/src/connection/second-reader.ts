@@ -7,6 +7,9 @@ import type { SqliteSession } from './session.js';
 /** A smaller file is read in less time than a thread takes to start. */
 const LEAST_BYTES = 2 ** 23;
 
+/** Each table costs some questions, so a file that is large only by its number of tables gains nothing. */
+const BYTES_PER_ENTRY = 2 ** 15;
+
 /** How long an answer is waited for, in case the thread has died. The asker then runs the query itself. */
 const PATIENCE_MS = 60_000;
 
@@ -57,7 +60,9 @@ export class SecondReader {
     const { database } = session;
     if (!database.readonly || database.memory || availableParallelism() < 2) return undefined;
     try {
-      const gains = statSync(database.name).size >= LEAST_BYTES && session.pragma('journal_mode') !== 'wal';
+      const entries = Number(session.rows('SELECT count(*) FROM main.sqlite_schema')[0]?.[0]);
+      const large = statSync(database.name).size >= LEAST_BYTES + entries * BYTES_PER_ENTRY;
+      const gains = large && session.pragma('journal_mode') !== 'wal';
       return gains ? new SecondReader(session) : undefined;
     } catch {
       // As in a bundle that lacks the thread's script, or where threads are forbidden.
