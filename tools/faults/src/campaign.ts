@@ -92,6 +92,19 @@ function faultWithin(seen: Steps, random: Random): Fault {
   return random.pick(kinds.filter(({ at }) => at > 0));
 }
 
+/** One fault or two. The second strikes the move that resumes. */
+function blowsWithin(seen: Steps, most: number, random: Random): Blow[] {
+  return Array.from({ length: Math.min(most, 1 + random.below(2)) }, (_, at) => {
+    const fault = faultWithin(seen, random);
+    return { fault: { ...fault, at: at === 0 ? fault.at : Math.ceil(fault.at / 3) }, retries: random.below(3) > 0 };
+  });
+}
+
+/** Lets the bystander write among the rows of a move that is going to fail, even where a running move locks it out. */
+function earlyKill({ steps }: Steps): Blow {
+  return { fault: { kind: 'kill', counter: 'steps', at: Math.ceil(steps / 3) }, retries: true };
+}
+
 /** A move may end before its fault comes, since the number of its steps varies. */
 const MISSES = 4;
 
@@ -102,12 +115,8 @@ export async function playRound({ scenario, seed }: Round, wanted: number): Prom
   const total = await runTrial(scenario, [], new Random(`${seed} bystander`));
   const { seen, struck } = total;
   for (let trial = 0; trial < wanted + MISSES && struck.length < wanted; trial++) {
-    // A second fault strikes the move that resumes.
-    const length = Math.min(wanted - struck.length, 1 + random.below(2));
-    const blows = Array.from({ length }, (_, at): Blow => {
-      const fault = faultWithin(seen, random);
-      return { fault: { ...fault, at: at === 0 ? fault.at : Math.ceil(fault.at / 3) }, retries: random.below(3) > 0 };
-    });
+    const blows =
+      scenario.fails && trial === 0 ? [earlyKill(seen)] : blowsWithin(seen, wanted - struck.length, random);
     const result = await runTrial(scenario, blows, new Random(`${seed} bystander ${trial}`)).catch((cause: Error) => {
       throw new Error(`After ${JSON.stringify(blows)}: ${cause.message}`, { cause });
     });
