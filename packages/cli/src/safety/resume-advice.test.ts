@@ -51,3 +51,13 @@ test.each(['x,bad\n', '101,too,many\n'])('a resumed create is not finished while
   write('t.csv', csvOf(rowsOf(100)) + line);
   await expect(move(from, to, { resume: true })).rejects.toThrow(/already holds rows|line 102/);
 });
+
+test('a resumed create that fails before it gets further says that its rows remain', async () => {
+  const { from, to, write, notes } = intoTable();
+  write('t.csv', `${csvOf(rowsOf(100))}x,bad\n`);
+  await moveUntil(from, to, {}, 50);
+  const resumed = (options = {}) => move(from, to, { resume: true, batchSize: 1000, ...options });
+  await expect(resumed()).rejects.toThrow(/line 102.*remain: go on with --resume/);
+  await resumed({ onError: 'skip' });
+  expect(notes()).toEqual([['new', 100]]);
+});

@@ -30,6 +30,8 @@ export class Execution {
   readonly #overlap: Overlap = { uncounted: false, allowed: () => !this.#resumable || !this.#isDue() };
   #load: Load | undefined;
   #wrote = false;
+  /** The run has failed, and was left for `resume`. */
+  #kept = false;
   #checkpointed = performance.now();
   #intervalMs = 1000;
 
@@ -54,7 +56,8 @@ export class Execution {
   get remains(): boolean {
     const { stages, settings, journal } = this.#work;
     if (!this.#load || settings.rollback || (this.#load.atomic && !journal.underway)) return false;
-    return stages.some((stage) => addsToStored(stage) && stage.state.account.written > 0);
+    const stays = (stage: Stage): boolean => addsToStored(stage) || (this.#kept && stage.leg.empty === true);
+    return stages.some((stage) => stays(stage) && stage.state.account.written > 0);
   }
 
   #stateOf(finished: boolean): RunState {
@@ -197,7 +200,8 @@ export class Execution {
     const asked = settings.signal?.aborted && error === settings.signal.reason && this.phase === 'writing';
     if (asked) await this.#checkpoint(load).catch(() => undefined);
     await (load.suspend ? load.suspend() : load.abort());
-    if (this.#isKept(error)) return journal.letGo();
+    this.#kept = this.#isKept(error);
+    if (this.#kept) return journal.letGo();
     await journal.abandon(async () => {
       if (!load.record) await load.abort();
       await this.#takeBack(load, error);
