@@ -115,8 +115,7 @@ export async function playRound({ scenario, seed }: Round, wanted: number): Prom
   const total = await runTrial(scenario, [], new Random(`${seed} bystander`));
   const { seen, struck } = total;
   for (let trial = 0; trial < wanted + MISSES && struck.length < wanted; trial++) {
-    const blows =
-      scenario.fails && trial === 0 ? [earlyKill(seen)] : blowsWithin(seen, wanted - struck.length, random);
+    const blows = scenario.fails && trial === 0 ? [earlyKill(seen)] : blowsWithin(seen, wanted - struck.length, random);
     const result = await runTrial(scenario, blows, new Random(`${seed} bystander ${trial}`)).catch((cause: Error) => {
       throw new Error(`After ${JSON.stringify(blows)}: ${cause.message}`, { cause });
     });

@@ -26,14 +26,11 @@ const BATCHES = 6;
 
 export const isStored = ({ mode, prepared }: Scenario): boolean => mode !== 'create' || prepared;
 
-/** Rows go straight into stored collections, and could not be written a second time. */
-export const addsInPlace = ({ mode, prepared }: Scenario): boolean => mode === 'append' || prepared;
-
 /** The source's tables. In a move that fails, the last row of the last has a fraction for an id. */
 export function sourceTables(scenario: Scenario, stem: string): Table[] {
   const { source, target, mode, fails, rollback, sourceChanges } = scenario;
   // Neither an undo log nor the advice after a changed source can find rows that have no key.
-  const needsKeys = mode === 'upsert' || mode === 'skip' || rollback || (sourceChanges && addsInPlace(scenario));
+  const needsKeys = mode === 'upsert' || mode === 'skip' || rollback || (sourceChanges && mode !== 'replace');
   const keys = source.keys.slice(0, target.single ? 1 : undefined);
   return keys.map((keyed, at) => {
     const table = newTable(`${stem}${at}`, keyed || needsKeys, target.rows, target.width ?? 40);
