@@ -1,4 +1,4 @@
-import { UnsupportedError } from '@kn/data';
+import { CollectionNotFoundError, UnsupportedError } from '@kn/data';
 import { run, type StateChange } from '@kn/data/driver';
 import { qualify, readState, type SqlDialect, STATE_TABLE } from '@kn/sql';
 import type { PostgresSession } from './connection/session.js';
@@ -27,6 +27,9 @@ export function stateReader(
     let current: string | undefined;
     try {
       current = await run(readState(reading?.session ?? session, dialect, table, name));
+    } catch (error) {
+      // The snapshot's catalog still lists a table that a move has dropped since, which it does only to an empty one.
+      if (!(error instanceof CollectionNotFoundError)) throw error;
     } finally {
       await reading?.rollback();
     }
