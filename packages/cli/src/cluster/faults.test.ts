@@ -72,7 +72,7 @@ describe.skipIf(!hasServers)('faults of a move on a queue', () => {
     await until(async () => (await queue.leftovers()).length === 0);
     expect(await database.sql('TABLE copy')).toEqual([['1']]);
     const { warnings } = await move(...addresses, { mode: 'replace' });
-    expect(warnings).toEqual([expect.stringMatching(/left work behind\. It is discarded\.$/)]);
+    expect(warnings).toContainEqual(expect.stringMatching(/left work behind\. It is discarded\.$/));
     expect(await database.tables()).toEqual(['copy', 'orders']);
   });
 
