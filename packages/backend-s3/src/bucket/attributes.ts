@@ -101,8 +101,11 @@ export async function readInheritance(requests: Requests, key: string, gzip = fa
   const { kept, lost } = ofHead(head, gzip);
   const unread: Extra[] = [];
   const unavailable = (kind: string, what: string) => (error: unknown) => {
-    const status = faultOf(error)?.status ?? 0;
+    const { status = 0, name } = faultOf(error) ?? {};
     if (status === 403) unread.push({ kind, what: `any ${what}, which these credentials may not read` });
+    // S3's own passing fault has this name. moto fails without it, every time, on the ACL of a multipart upload.
+    else if (status === 500 && name !== 'InternalError' && kind === 'grant')
+      unread.push({ kind, what: `any ${what}, which the service fails to give` });
     // A service that has no tags or ACLs has none to lose.
     else if (![400, 405, 501].includes(status) && !isAbsent(error)) throw error;
     return undefined;
