@@ -39,7 +39,7 @@ const ADVICE: readonly Advice[] = [
   },
   { message: /"CONCURRENCY".*(?:changed|created|open)/s, expected: ({ intrudes }) => intrudes },
   {
-    message: /another writer has been there since.* Check, and then delete (\S+\.kn-state)\./,
+    message: /A move was killed as it replaced .* Check, and then delete (\S+)\./,
     expected: ({ target }) => target.rewrites === true,
     afterFault: true,
     deletes: true,

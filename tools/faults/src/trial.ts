@@ -98,7 +98,7 @@ async function play({ scenario, target, bystander, checks, move }: Trial, blows:
     if (advice?.afterFault && outcome.struck.length === 0) fail('It was refused for no reason.', ending);
     if (advice) bystander.leaveFileAlone();
     if (advice?.deletes) {
-      rmSync(advice.message.exec(ending.stderr)?.[1] as string);
+      await target.deleteState?.(advice.message.exec(ending.stderr)?.[1] as string);
       const repeatable = mode !== 'append' && mode !== 'create';
       if ((await checks.anyFileArrived(ending)) && !repeatable) return { ...outcome, writes: bystander.acknowledged };
     }

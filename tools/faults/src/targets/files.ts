@@ -1,4 +1,13 @@
-import { appendFileSync, chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  chmodSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { NEW, type Row } from '../tables.js';
 import type { Place, Target, TargetKind } from './target.js';
@@ -70,6 +79,7 @@ function filesTarget(folder: string, address: string, format: Format): Target {
       return readdirSync(folder).filter((file) => !allowed.includes(file));
     },
     states,
+    deleteState: async (path) => rmSync(path),
   };
 }
 

@@ -3,7 +3,7 @@ import { NEW, type Row } from '../tables.js';
 import { CSV, textOf } from './files.js';
 import type { Client, Target, TargetKind } from './target.js';
 
-interface Bucket extends Pick<Target, 'server' | 'states' | 'close'> {
+interface Bucket extends Pick<Target, 'server' | 'states' | 'deleteState' | 'close'> {
   /** Those of the state records are left out. */
   keys(): Promise<string[]>;
   /** Undefined if there is no such object. */
@@ -52,6 +52,12 @@ async function newBucket(Bucket: string): Promise<Bucket> {
       Promise.all(
         (await all()).filter(isState).map(async (key) => JSON.parse((await get(key))?.text ?? '{}').state ?? '{}'),
       ),
+    async deleteState(address) {
+      await client.deleteObject({ Bucket, Key: address.slice(`s3://${Bucket}/`.length) });
+      // The id of the killed move's upload goes with the record, so kn would only name that upload.
+      for (const { Key, UploadId } of (await client.listMultipartUploads({ Bucket })).Uploads ?? [])
+        await client.abortMultipartUpload({ Bucket, Key, UploadId });
+    },
     async close() {
       const Objects = (await all()).map((Key) => ({ Key }));
       if (Objects.length > 0) await client.deleteObjects({ Bucket, Delete: { Objects } });

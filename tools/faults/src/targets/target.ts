@@ -47,6 +47,8 @@ export interface Target extends Place {
   leftovers(names: readonly string[]): Promise<string[]>;
   /** The text of each state record. */
   states(): Promise<string[]>;
+  /** Deletes the file or object of the state records, by the name that a message gives it. */
+  deleteState?(name: string): Promise<unknown>;
   close?(): Promise<void>;
 }
 
