@@ -28,6 +28,7 @@ import { Searcher } from './reading/searcher.js';
 import type { Transcript } from './reading/transcript.js';
 import { checkStillThere } from './writing/dropped-index.js';
 import { deletedCount } from './writing/results.js';
+import { explainBlock } from './writing/write-block.js';
 import { Writer } from './writing/writer.js';
 
 /** The default of `index.max_result_window`. */
@@ -82,13 +83,19 @@ export class ElasticsearchCollection implements CollectionDriver {
 
   async #apply(operations: readonly Operation[]): Promise<Outcome[]> {
     this.#transcript?.close();
-    const outcomes = await this.#bulk.apply(operations, !this.#layout.ordered);
+    const outcomes = await this.#bulk
+      .apply(operations, !this.#layout.ordered)
+      .catch((error: unknown) => this.#failWrite(error));
     const done = outcomes.filter((outcome) => outcome.kind === 'done');
     if (isForeign(this.#schema) || !done.some(({ firstInShard }) => firstInShard)) return outcomes;
     if (await checkStillThere(this.#cluster, this.searcher.index, done.length)) return outcomes;
     throw new CollectionNotFoundError(
       `The collection "${this.#schema.name}" has been dropped. Open it again to create it.`,
     );
+  }
+
+  async #failWrite(error: unknown): Promise<never> {
+    throw await explainBlock(this.#cluster, this.searcher.index, error);
   }
 
   /** Makes all writes so far searchable. */
@@ -157,7 +164,9 @@ export class ElasticsearchCollection implements CollectionDriver {
       { ...DEFAULT_SCAN, batchRows: 5000 },
     )) {
       total += deletedCount(
-        await bulk.apply(hits.map(({ _id, _routing }) => ({ action: 'delete', id: _id, routing: _routing }))),
+        await bulk
+          .apply(hits.map(({ _id, _routing }) => ({ action: 'delete', id: _id, routing: _routing })))
+          .catch((error: unknown) => this.#failWrite(error)),
       );
     }
     await this.refresh();

@@ -14,6 +14,8 @@ export interface Swap {
   readonly old?: ValueObject;
   /** The collection is new, so a key that exists is someone else's. */
   readonly created?: boolean;
+  /** The old keys were hashed under a block on writes, and one that has changed since is kept. */
+  readonly hashed?: boolean;
   /** How many rows were staged. */
   readonly rows: number;
   /** How many of them to move in one script. */
@@ -28,6 +30,8 @@ export interface Entry {
   /** Absent while the collection is being dropped. */
   readonly manifest?: ValueObject;
   readonly swap?: Swap;
+  /** The token of the load that blocks writes to the collection. */
+  readonly blockedBy?: string;
 }
 
 /** An entry with the text that scripts compare, which is empty where there is none. */

@@ -11,6 +11,12 @@ export const STATE = 'kn.state';
 
 export const stageKey = (token: string): string => `kn.stage.${token}`;
 
+/** A hash of the value that each key had when a load blocked writes. */
+export const hashesKey = (token: string): string => stageKey(`${token}hashes`);
+
+/** The values that other programs gave to keys during a swap. */
+export const keptKey = (token: string): string => `kn.kept.${token}`;
+
 /** How many rows a load has added to a collection that has no key. */
 export const appendedKey = (token: string): string => `kn.appended.${token}`;
 

@@ -1,6 +1,7 @@
-import { KnError } from '@kn/data';
+import { ConcurrencyError, KnError } from '@kn/data';
 import {
   directLoad,
+  keptAside,
   type Load,
   type LoadRequest,
   type LoadRun,
@@ -12,12 +13,13 @@ import {
 } from '@kn/data/driver';
 import { readListing } from './catalog.js';
 import { refuseUnread } from './foreign-keys.js';
-import { appendedKey, stageKey } from './keyspace.js';
+import { appendedKey, keptKey, stageKey } from './keyspace.js';
 import type { Link } from './link.js';
 import { NumberedCollection } from './numbered-collection.js';
 import { Stage } from './stage.js';
 import { LEASE } from './stage-scripts.js';
 import { commitSwaps, type Handover, settledListing } from './swap.js';
+import { blockWrites, unblockWrites } from './write-block.js';
 
 /** How long the stage of a killed process takes up memory: ten minutes, or a week if its move can be resumed. */
 const LEASE_MS = 600_000;
@@ -40,13 +42,22 @@ function withoutExpiry(sink: Sink): Sink {
   return { write: (batch) => sink.write({ expires: batch.rows.map(() => null), ...batch }) };
 }
 
+/** Ends a load's block on writes, and says where the values are that its swap has kept, if there are any. */
+async function endBlock(link: Link, name: string, token: string): Promise<string | undefined> {
+  await unblockWrites(link, name, token);
+  const kept = Number(await link.call('exists', keptKey(token))) > 0;
+  return kept ? keptAside(`the hash ${keptKey(token)} of ${link.location}`) : undefined;
+}
+
 /** Removes what a run has staged and not committed. */
-export async function discardRun(link: Link, runId: string, names: readonly string[]): Promise<void> {
+export async function discardRun(link: Link, runId: string, names: readonly string[], notes?: Notes): Promise<void> {
   for (const name of names) {
     const token = stagingToken(runId, name);
     await link.run(LEASE, [stageKey(token)], [0]);
     await link.call('unlink', appendedKey(token));
     await settledListing(link, name);
+    const kept = await endBlock(link, name, token);
+    if (kept) notes?.warn(name, kept);
   }
 }
 
@@ -67,6 +78,7 @@ export async function startLoad(
   const extending = requests.filter(({ action }) => action === 'extend');
   const direct = await directLoad(store, extending);
   const stages: Stage[] = [];
+  const blocked: Stage[] = [];
   const counters: string[] = [];
   let leaseMs = LEASE_MS;
   const lease = (ms: number): Promise<unknown> =>
@@ -109,9 +121,15 @@ export async function startLoad(
     },
     checkpoint: run && lengthenLease,
     suspend: () => clearInterval(renewal),
+    async blockWrites() {
+      for (const stage of stages.filter(({ request }) => request.action === 'replace')) {
+        blocked.push(stage);
+        await blockWrites(link, stage.request.schema.name, stage.entry.token);
+      }
+    },
     async commit() {
       const handovers: Handover[] = [];
-      for (const stage of stages) handovers.push(await stage.handover(store));
+      for (const stage of stages) handovers.push(await stage.handover(store, blocked.includes(stage)));
       await commitSwaps(link, handovers);
       clearInterval(renewal);
       try {
@@ -121,10 +139,15 @@ export async function startLoad(
         if (!KnError.is(error)) throw error;
         throw locateError(error, 'The load is committed, and kn will put its keys in place when it next uses them');
       }
+      for (const { request, entry } of blocked) {
+        const kept = await endBlock(link, request.schema.name, entry.token);
+        if (kept) throw new ConcurrencyError(kept);
+      }
     },
     async abort() {
       clearInterval(renewal);
       await lease(0);
+      for (const { request, entry } of blocked) await unblockWrites(link, request.schema.name, entry.token);
       await dropCounters();
       await direct.abort();
     },

@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { CollectionNotFoundError, ConcurrencyError } from '@kn/data';
-import { type Batch, type CollectionSchema, manifestOf } from '@kn/data/driver';
+import { type Batch, type CollectionSchema, manifestOf, writesBlocked } from '@kn/data/driver';
 import { readListing } from './catalog.js';
 import { refuseUnread } from './foreign-keys.js';
 import { CATALOG, ownKeys, type Stored, type Territory } from './keyspace.js';
@@ -38,7 +38,7 @@ export class Slots implements Territory {
   /** As the catalog has it. Undefined for the keys of another program. */
   readonly #stored: CollectionSchema | undefined;
   readonly #manifest: string | undefined;
-  /** The collection's entry when it was last seen. */
+  /** The collection's entry when it was last seen, unless that blocked writes. */
   #entry: string | undefined;
   /** Changes of one key wait for each other here, instead of all but one losing each round. */
   readonly #queues = new Map<string, Promise<unknown>>();
@@ -54,7 +54,7 @@ export class Slots implements Territory {
   }
 
   /** The current entry. A long read passes it back, so that it never joins old records to new ones. */
-  async pin(): Promise<string> {
+  async pin(writes = false): Promise<string> {
     const { entry, text } = await settledListing(this.link, this.name);
     const subject = `The collection "${this.name}" in ${this.link.location}`;
     if (!entry && !this.foreign)
@@ -62,7 +62,8 @@ export class Slots implements Territory {
     if (JSON.stringify(entry?.manifest) !== this.#manifest) {
       throw new ConcurrencyError(`${subject} has been replaced by one with other fields. Open it again.`);
     }
-    this.#entry = text;
+    this.#entry = entry?.blockedBy ? undefined : text;
+    if (writes && entry?.blockedBy) throw writesBlocked(`"${this.name}" in ${this.link.location}`);
     return text;
   }
 
@@ -72,7 +73,8 @@ export class Slots implements Territory {
   }
 
   async run<T>(script: Script, keys: readonly Argument[], args: readonly Argument[], pinned?: string): Promise<T> {
-    for (let entry = pinned ?? this.#entry ?? (await this.pin()); ; entry = await this.pin()) {
+    const writes = script !== READ && script !== READ_STRING;
+    for (let entry = pinned ?? this.#entry ?? (await this.pin(writes)); ; entry = await this.pin(writes)) {
       const reply = await this.link.run<T | null>(script, [CATALOG, ...keys], [this.name, entry, ...args]);
       if (reply !== null) return reply;
       if (pinned !== undefined) throw this.#interrupted();
@@ -107,7 +109,7 @@ export class Slots implements Territory {
   }
 
   async clear(): Promise<number> {
-    const pinned = await this.pin();
+    const pinned = await this.pin(true);
     if (this.foreign) await refuseUnread(this.link, this, 'clear');
     const count = await removeRecords(this.link, this, pinned, this.#stored);
     if (count === undefined) throw this.#interrupted();

@@ -47,6 +47,7 @@ return 1`);
 /**
  * Turns about ARGV[4] fields of a stage into keys, from the cursor ARGV[3]. Gives the next cursor and the rows left.
  * It stops at a key that exists, and gives that too, unless ARGV[5] lets it replace strings and hashes.
+ * With KEYS[3] it replaces only strings, and keeps their values there.
  */
 export const UNSTAGE: Script = guarded(`
 local page = redis.call('HSCAN', KEYS[2], ARGV[3], 'COUNT', ARGV[4])
@@ -54,9 +55,10 @@ local pairs = page[2]
 for i = 1, #pairs, 2 do
   local key = ARGV[1] .. ':' .. pairs[i]
   local found = redis.call('TYPE', key).ok
-  local replaceable = ARGV[5] == 'replace' and (found == 'string' or found == 'hash')
+  local replaceable = ARGV[5] == 'replace' and (found == 'string' or (found == 'hash' and not KEYS[3]))
   if found ~= 'none' and not replaceable then return {page[1], 1, key} end
   redis.call('HDEL', KEYS[2], pairs[i])
+  if KEYS[3] and found == 'string' then redis.call('HSET', KEYS[3], key, redis.call('GET', key)) end
   redis.call('SET', key, pairs[i + 1])
 end
 return {page[1], redis.call('HLEN', KEYS[2])}`);

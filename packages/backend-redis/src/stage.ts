@@ -18,6 +18,7 @@ import { STEP } from './scripts.js';
 import { stepsOf } from './slots.js';
 import { STAGE } from './stage-scripts.js';
 import { type Handover, lostStage, settledListing } from './swap.js';
+import { checkUnwritten } from './write-block.js';
 import { refuseIncomplete, settleTaken } from './write-result.js';
 
 /** Taken as the size of the rows that an earlier attempt staged. */
@@ -83,7 +84,7 @@ export class Stage implements Sink {
     return settleTaken(taken, ids, mode);
   }
 
-  async handover(store: StoreDriver): Promise<Handover> {
+  async handover(store: StoreDriver, blocked: boolean): Promise<Handover> {
     const { name } = this.request.schema;
     const before = await settledListing(this.link, name);
     const exists = before.entry !== undefined || (await store.describe(name)) !== undefined;
@@ -96,6 +97,7 @@ export class Stage implements Sink {
     if (clear) await refuseUnread(this.link, { name, foreign: clear === 'foreign' }, 'replace');
     const step = Math.min(STEP.rows, Math.ceil((4 * STEP.bytes) / this.#largest));
     const swap = { clear, old: before.entry?.manifest, created: !exists, rows: this.#rows, step } as const;
-    return { name, before, after: { ...this.entry, swap } };
+    if (blocked) await checkUnwritten(this.link, name, this.entry.token, before);
+    return { name, before, after: { ...this.entry, swap: blocked ? { ...swap, hashed: true } : swap } };
   }
 }

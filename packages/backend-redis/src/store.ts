@@ -113,8 +113,8 @@ export class RedisStore implements StoreDriver {
     return startLoad(this, this.#link, requests, notes, run);
   }
 
-  discard(runId: string, names: readonly string[]): Promise<void> {
-    return discardRun(this.#link, runId, names);
+  discard(runId: string, names: readonly string[], notes?: Notes): Promise<void> {
+    return discardRun(this.#link, runId, names, notes);
   }
 
   changeState(name: string, change: StateChange): Promise<void> {

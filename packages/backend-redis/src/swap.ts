@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { ConcurrencyError, DatabaseOperationError } from '@kn/data';
 import { type Entry, type Listing, readListing, type Swap, schemaOfEntry } from './catalog.js';
-import { CATALOG, ROW_NUMBERS, stageKey } from './keyspace.js';
+import { CATALOG, keptKey, ROW_NUMBERS, stageKey } from './keyspace.js';
 import type { Link } from './link.js';
 import { removeRecords } from './removal.js';
 import { ADVANCE, COMMIT, UNSTAGE } from './stage-scripts.js';
@@ -54,11 +54,12 @@ async function advance(
     link.run(ADVANCE, [CATALOG, ROW_NUMBERS], [name, text, next ? JSON.stringify(next) : '', lastRow]);
   if (clear) {
     const schema = schemaOfEntry(name, { ...entry, manifest: old });
-    if ((await removeRecords(link, { name, foreign: clear === 'foreign' }, text, schema)) !== undefined)
+    const hashedBy = swap.hashed ? entry.token : undefined;
+    if ((await removeRecords(link, { name, foreign: clear === 'foreign' }, text, schema, hashedBy)) !== undefined)
       await become({ ...entry, swap: rest }, '');
     return;
   }
-  const stage = [CATALOG, stageKey(entry.token)];
+  const stage = [CATALOG, stageKey(entry.token), ...(swap.hashed ? [keptKey(entry.token)] : [])];
   for (let cursor = '0', left = swap.rows; left > 0; ) {
     const args = [name, text, cursor, swap.step, swap.created ? 'create' : 'replace'];
     const reply = await link.run<[Buffer, number, Buffer?] | null>(UNSTAGE, stage, args);

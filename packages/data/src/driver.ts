@@ -30,6 +30,7 @@ export {
   type WriteMode,
   type WriteResult,
 } from './contract/write.js';
+export { keptAside, writesBlocked, writtenMeanwhile } from './contract/write-block.js';
 export { NO_NOTES } from './database/opening.js';
 export { directLoad } from './engine/direct-load.js';
 export { joinByResuming } from './engine/join-load.js';

@@ -28,8 +28,8 @@ export interface Mapping {
 }
 
 export interface RootMapping extends Mapping {
-  /** `kn_load` is a move's token in an index that has no stamp. */
-  readonly _meta?: { readonly kn?: Stamp; readonly kn_load?: string };
+  /** `kn_load` is a move's token in an index that has no stamp, and `kn_block` that of a load that blocks writes. */
+  readonly _meta?: { readonly kn?: Stamp; readonly kn_load?: string; readonly kn_block?: string };
   readonly _source?: {
     readonly enabled?: boolean;
     readonly mode?: string;

@@ -43,7 +43,7 @@ export function chosenSettings({ settings }: Definition): IndexSettings {
 /** The root of a mapping, without its fields and kn's own marks. */
 export function rootOptions({
   properties: _,
-  _meta: { kn, kn_load, ...meta } = {},
+  _meta: { kn, kn_load, kn_block, ...meta } = {},
   ...options
 }: RootMapping): RootMapping {
   return Object.keys(meta).length > 0 ? { ...options, _meta: meta } : options;

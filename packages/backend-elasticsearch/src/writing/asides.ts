@@ -7,6 +7,7 @@ import { type Definition, EXCLUDE_VECTORS, hasVectors, type IndexSettings } from
 import { asideNameOf, indexNameOf, loadedFor } from '../indexes/names.js';
 import { templateFor } from '../indexes/templates.js';
 import { forDataStreams, noteDropped, replaceableIndex } from './check-load.js';
+import { unblockWrites, withoutBlock } from './write-block.js';
 
 // Making the hidden index that a move loads, and putting it in place or removing it. Each step may be taken again
 // after it was cut short.
@@ -149,12 +150,18 @@ export async function cloneAside(cluster: Cluster, { index, aside, token, final,
 }
 
 /** The step that makes each collection an alias of its loaded index, with the aliases that it has by now. */
-export async function swapActions(cluster: Cluster, asides: readonly Aside[], notes: Notes): Promise<object[]> {
+export async function swapActions(
+  cluster: Cluster,
+  asides: readonly Aside[],
+  blocked: boolean,
+  notes: Notes,
+): Promise<object[]> {
   const actions: object[] = [];
   for (const { name, index, aside, token, final } of asides) {
     const target = await inspect(cluster, index);
     if (isLoadedBy(target, token)) continue;
-    const stored = target && replaceableIndex(target);
+    const plain = blocked ? withoutBlock(target, token) : target;
+    const stored = plain && replaceableIndex(plain);
     const loaded = firstIndex((await inspect(cluster, aside)) as Target);
     if (stored) noteDropped(name, stored, { ...loaded, settings: { ...loaded.settings, ...final } }, notes);
     if (target) actions.push({ remove_index: { index: [...target.indexes.keys()][0] } });
@@ -178,6 +185,8 @@ export async function discardAside(cluster: Cluster, index: string, token: strin
   const inPlace = isLoadedBy(await inspect(cluster, index), token);
   if (inPlace) await awaitClone(cluster, index);
   await removeAside(cluster, asideNameOf(index, token));
+  // Only now, when no swap can follow.
+  await unblockWrites(cluster, index, token);
   return inPlace;
 }
 

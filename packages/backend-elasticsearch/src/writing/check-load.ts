@@ -34,8 +34,10 @@ import { templateFor } from '../indexes/templates.js';
 // What a load into a new index refuses, and what the index that it replaces loses.
 
 /** Why the replacement, which has another name behind an alias, could not take this index's place. */
-function obstacleIn({ settings, data_stream: stream }: IndexState): string | undefined {
+function obstacleIn({ settings, mappings, data_stream: stream }: IndexState): string | undefined {
   const block = Object.keys(settings).find((name) => name.startsWith('index.blocks.') && settings[name] === 'true');
+  if (block === 'index.blocks.write' && mappings._meta?.kn_block)
+    return 'kn evolve has blocked writes to it. Wait for that run or, if it was killed, run kn evolve up again';
   if (block) return `it has the setting ${block}. Remove that first`;
   if (stream !== undefined) return `it is part of the data stream "${stream}". Move into another index`;
   if (settings['index.mode'] === 'time_series')

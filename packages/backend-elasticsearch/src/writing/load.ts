@@ -31,6 +31,7 @@ import {
   swapActions,
 } from './asides.js';
 import { type Planning, planIndex } from './check-load.js';
+import { blockWrites } from './write-block.js';
 
 /** Hidden, so that no wildcard search sees it, and not refreshed until it is whole. */
 const WHILE_LOADING = { 'index.hidden': 'true', 'index.refresh_interval': '-1' };
@@ -57,6 +58,7 @@ export class IndexLoad implements Load {
   readonly #destinations = new Map<string, Destination>();
   readonly #asides: Aside[] = [];
   readonly #extended: ElasticsearchCollection[] = [];
+  #blocked = false;
 
   private constructor(
     private readonly planning: Planning,
@@ -173,12 +175,18 @@ export class IndexLoad implements Load {
     };
   }
 
+  async blockWrites(): Promise<void> {
+    this.#blocked = true;
+    for (const { index, token, replaces } of this.#asides)
+      if (replaces) await blockWrites(this.planning.cluster, index, token);
+  }
+
   async commit(): Promise<void> {
     const { cluster, notes } = this.planning;
     // A collection that is in place is never taken back, so all are checked before the first.
     for (const aside of this.#asides) await checkAside(cluster, aside);
     const replacing = this.#asides.filter(({ replaces }) => replaces);
-    const actions = await swapActions(cluster, replacing, notes);
+    const actions = await swapActions(cluster, replacing, this.#blocked, notes);
     for (const aside of this.#asides) if (!aside.replaces) await cloneAside(cluster, aside);
     for (const { name, aside, final } of replacing) {
       if (this.#destinations.get(name)?.definition)

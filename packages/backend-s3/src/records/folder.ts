@@ -30,6 +30,10 @@ export const generationOf = (token: string): string => `kn-${token}/`;
 const isGeneration = (value: unknown): value is string =>
   value === '' || (typeof value === 'string' && GENERATION.test(value));
 
+/** S3 keeps an object's time to the second. */
+export const isYounger = ({ modified }: Entry, time: Date | undefined): boolean =>
+  Math.floor(Number(modified) / 1000) > Number(time) / 1000;
+
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
 export function parseObject(bytes: Uint8Array): ValueObject {
@@ -54,6 +58,10 @@ export interface Manifest {
   readonly replaced: string | undefined;
   /** What that generation held, unless it had no manifest. */
   readonly replacedSchema: CollectionSchema | undefined;
+  /** When writes to that generation were blocked, if they were. An object that is younger is kept. */
+  readonly replacedAsOf: Date | undefined;
+  /** The generation whose load blocks writes to the collection. */
+  readonly blockedBy: string | undefined;
   readonly etag: string;
   readonly modified: Date | undefined;
 }
@@ -74,7 +82,7 @@ export class Folder {
     const found = await this.bucket.get(this.path + MANIFEST, options);
     if (!found) return undefined;
     try {
-      const { format, records, replaced, replacedSchema, schema } = parseObject(found.bytes);
+      const { format, records, replaced, replacedSchema, replacedAsOf, blockedBy, schema } = parseObject(found.bytes);
       checkFormat(format, FOLDER_FORMAT, 'It');
       if (!isGeneration(records) || (replaced !== undefined && !isGeneration(replaced))) {
         throw new SerializationError('It does not say where the records are. Restore it.');
@@ -84,6 +92,8 @@ export class Folder {
         generation: records,
         replaced,
         replacedSchema: replacedSchema === undefined ? undefined : schemaOfManifest(this.name, replacedSchema),
+        replacedAsOf: typeof replacedAsOf === 'string' ? new Date(replacedAsOf) : undefined,
+        blockedBy: typeof blockedBy === 'string' ? blockedBy : undefined,
         etag: found.etag,
         modified: found.modified,
       };
@@ -96,13 +106,16 @@ export class Folder {
     schema: CollectionSchema,
     generation: string,
     condition: Condition,
-    replaced?: { readonly generation: string; readonly schema?: CollectionSchema },
+    replaced?: { readonly generation: string; readonly schema?: CollectionSchema; readonly asOf?: Date },
+    blockedBy?: string,
   ): Promise<boolean> {
     const manifest = {
       format: FOLDER_FORMAT,
       records: generation,
       ...(replaced && { replaced: replaced.generation }),
       ...(replaced?.generation === '' && replaced.schema && { replacedSchema: manifestOf(replaced.schema) }),
+      ...(replaced?.asOf && { replacedAsOf: replaced.asOf.toISOString() }),
+      ...(blockedBy && { blockedBy }),
       schema: manifestOf(schema),
     };
     return this.bucket.put(this.path + MANIFEST, stringifyJson(manifest), condition);

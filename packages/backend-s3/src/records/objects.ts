@@ -12,7 +12,7 @@ import {
 } from '@kn/data/driver';
 import { type Entry, MAX_KEY_BYTES } from '../bucket/bucket.js';
 import { type Codec, codecOf, isDataknobs } from './codecs.js';
-import { type Folder, parseObject, RECORD_ENDING } from './folder.js';
+import { type Folder, isYounger, parseObject, RECORD_ENDING } from './folder.js';
 
 /** A record as it was read. */
 export interface Stored {
@@ -103,14 +103,14 @@ export class Objects {
    */
   remove(until?: Date): Promise<number> {
     const { folder, generation } = this;
-    const isRecord = async ({ key, modified }: Entry): Promise<boolean> =>
-      !(until && modified && Math.floor(Number(modified) / 1000) > Number(until) / 1000) &&
-      (await this.read(key, { reject: () => undefined })) !== undefined;
+    const isRecord = async (entry: Entry): Promise<boolean> =>
+      !isYounger(entry, until) &&
+      (generation !== '' || (await this.read(entry.key, { reject: () => undefined })) !== undefined);
     const records = async (entries: Entry[]): Promise<Entry[]> => {
       const verdicts = await folder.bucket.requests.map(entries, isRecord);
       return entries.filter((_, at) => verdicts[at]);
     };
-    return folder.empty(generation, generation === '' ? records : undefined);
+    return folder.empty(generation, records);
   }
 
   batchOf(stored: readonly Stored[], fields: readonly Field[] = this.schema.fields): Batch {

@@ -12,12 +12,14 @@ import type {
   WriteMode,
   WriteResult,
 } from '@kn/data/driver';
+import { writesBlocked } from '@kn/data/driver';
 import { changedMeanwhile } from '../bucket/download.js';
 import { untilWon } from '../bucket/races.js';
 import { isForeign } from './codecs.js';
-import type { Folder } from './folder.js';
+import type { Folder, Manifest } from './folder.js';
 import { Objects } from './objects.js';
 import { planSelection } from './plan.js';
+import { QUICK_WRITE_MS } from './write-block.js';
 import { Writer } from './writer.js';
 
 const shapeOf = ({ layout, fields, key, keyAssumed }: CollectionSchema): string =>
@@ -25,7 +27,10 @@ const shapeOf = ({ layout, fields, key, keyAssumed }: CollectionSchema): string 
 
 /** The records that a folder holds now. The manifest is read each time, since a move may have replaced them. */
 export async function currentObjects(folder: Folder, schema: CollectionSchema, signal?: AbortSignal): Promise<Objects> {
-  const manifest = await folder.readManifest({ signal });
+  return objectsOf(folder, schema, await folder.readManifest({ signal }));
+}
+
+function objectsOf(folder: Folder, schema: CollectionSchema, manifest: Manifest | undefined): Objects {
   if (!manifest && !isForeign(schema)) {
     throw new CollectionNotFoundError(
       `The collection in ${folder.address} has been dropped. Open it again to create it.`,
@@ -37,6 +42,26 @@ export async function currentObjects(folder: Folder, schema: CollectionSchema, s
     );
   }
   return new Objects(folder, manifest?.generation ?? '', schema);
+}
+
+/** Changes the records that a folder holds now. It succeeds only if no swap can have missed the change. */
+export async function writing<T>(
+  folder: Folder,
+  schema: CollectionSchema,
+  write: (objects: Objects) => Promise<T>,
+): Promise<T> {
+  // One clock stands still while the machine sleeps, and the other can be set back.
+  const [date, uptime] = [Date.now(), performance.now()];
+  const manifest = await folder.readManifest();
+  if (manifest?.blockedBy) throw writesBlocked(folder.address);
+  const result = await write(objectsOf(folder, schema, manifest));
+  if (Math.max(Date.now() - date, performance.now() - uptime) < QUICK_WRITE_MS) return result;
+  const now = await folder.readManifest();
+  if (!now?.blockedBy && (now?.generation ?? '') === (manifest?.generation ?? '')) return result;
+  throw new ConcurrencyError(
+    `The records in ${folder.address} were being swapped during this write, which may or may not have been kept. Try again.`,
+    { retryable: true },
+  );
 }
 
 export class RecordCollection implements CollectionDriver {
@@ -78,19 +103,19 @@ export class RecordCollection implements CollectionDriver {
   }
 
   async write(batch: Batch, mode: WriteMode): Promise<WriteResult> {
-    return new Writer(await this.#current()).write(batch, mode);
+    return writing(this.folder, this.schema, (objects) => new Writer(objects).write(batch, mode));
   }
 
   async delete(keys: readonly Key[]): Promise<number> {
-    return new Writer(await this.#current()).delete(keys);
+    return writing(this.folder, this.schema, (objects) => new Writer(objects).delete(keys));
   }
 
   async modify(key: Key, change: Change): Promise<void> {
-    return new Writer(await this.#current()).modify(key, change);
+    return writing(this.folder, this.schema, (objects) => new Writer(objects).modify(key, change));
   }
 
   async clear(): Promise<number> {
-    return (await this.#current()).remove();
+    return writing(this.folder, this.schema, (objects) => objects.remove());
   }
 
   /** A thousand names cost one request, against a thousand for their records. */

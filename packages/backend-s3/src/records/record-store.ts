@@ -159,8 +159,8 @@ export class RecordStore implements StoreDriver {
     return new StateObject(this.bucket, this.prefix, name).change(change);
   }
 
-  async discard(runId: string, names: readonly string[]): Promise<void> {
-    for (const name of names) await discardRun((await this.#find(name)).folder, runId);
+  async discard(runId: string, names: readonly string[], notes?: Notes): Promise<void> {
+    for (const name of names) await discardRun((await this.#find(name)).folder, runId, notes);
   }
 
   close(): void {

@@ -95,8 +95,11 @@ export interface StoreDriver {
    * with it. Without this, schema evolution swaps the collection for a new one.
    */
   alter?(name: string, notes: Notes): Awaitable<Transaction & Alteration>;
-  /** Removes whatever the unfinished run `runId` staged for these collections, but nothing that it has committed. */
-  discard?(runId: string, names: readonly string[]): Awaitable<void>;
+  /**
+   * Removes whatever the unfinished run `runId` staged for these collections, and its block on writes, but nothing that
+   * it has committed. `notes` hears where other writers' records were kept.
+   */
+  discard?(runId: string, names: readonly string[], notes?: Notes): Awaitable<void>;
   /** For a store whose loads keep no checkpoints: removes what killed ones left, and names it. */
   tidy?(notes: Notes): Awaitable<void>;
   /**

@@ -89,6 +89,12 @@ export interface Sink {
 export interface Load {
   /** Called once for each request, in their order, after the sink before it has finished. */
   open(request: LoadRequest): Awaitable<Sink>;
+  /**
+   * Called after the last sink, in a load with a run. From then on scans of the replaced collections show every
+   * acknowledged write, and writers get `writesBlocked`, until `commit`, `abort` or the store's `discard`. A writer that
+   * cannot be kept out fails the commit, and what it wrote is kept.
+   */
+  blockWrites?(): Awaitable<void>;
   commit(): Awaitable<void>;
   abort(): Awaitable<void>;
   /** `abort` also undoes what was added to stored collections. */

@@ -61,7 +61,9 @@ describe.skipIf(!serverUrl('redis'))('where a swap and its history cannot commit
   const killedAtCommit = async (side: 'before' | 'after') => {
     const place = await seed(redisPlace(), items(1), LAYOUTS.native);
     const doomed = await dying(place, (name, when) => name === 'commit' && when === side);
-    await expect(retyping().applyMigration(doomed, '1', '2')).rejects.toThrow('died');
+    // Without the block, kn's writes stand for those of a program that cannot be blocked.
+    const unblocked = await intercepted(doomed, (name, call) => (name === 'blockWrites' ? undefined : call()));
+    await expect(retyping().applyMigration(unblocked, '1', '2')).rejects.toThrow('died');
     return place;
   };
 

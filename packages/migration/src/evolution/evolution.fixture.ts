@@ -51,7 +51,7 @@ export async function dataIn(place, by = 'id') {
   return all.sort((a, b) => String(a[by]).localeCompare(String(b[by]), 'en', { numeric: true }));
 }
 
-const WRITES = ['changeState', 'write', 'modify', 'delete', 'apply', 'record', 'commit', 'discard'];
+const WRITES = ['changeState', 'write', 'modify', 'delete', 'apply', 'record', 'blockWrites', 'commit', 'discard'];
 const HOLDERS = ['collection', 'load', 'open', 'alter', 'begin'];
 
 /** The same store, with `around(name, call)` in the place of each of its driver's writes, and of `abort`. */

@@ -14,7 +14,7 @@ const TABLE = {
   key: 'id',
 };
 
-describe.skipIf(!serverUrl('redis'))('a store that cannot hold other writers back', () => {
+describe.skipIf(!serverUrl('redis'))('a store without transactions', () => {
   test.each([
     ['documents', {}],
     ['a table', TABLE],
@@ -34,10 +34,10 @@ describe.skipIf(!serverUrl('redis'))('a store that cannot hold other writers bac
     expect((await dataIn(place)).map(({ n }) => n)).toEqual([2, 20, 7]);
   });
 
-  test('warns where only a swap can change the columns', async () => {
+  test('swaps the collection where the columns change', async () => {
     const place = await seed(redisPlace(), [{ id: 'a', n: 1 }], TABLE);
     const { dir } = scriptsOf({ '1-rename': "export const up = [new kn.RenameField('n', 'm')];" });
-    expect((await evolveUp(place, { dir })).warnings).toEqual([expect.stringContaining('swapped whole')]);
+    expect((await evolveUp(place, { dir })).warnings).toEqual([]);
     expect(await dataIn(place)).toEqual([{ id: 'a', m: 1 }]);
   });
 });

@@ -73,7 +73,7 @@ export class Site {
     for (const ledger of ledgers) {
       await ledger.read();
       if (ledger.history.incoming) await ledger.save(afterMove(ledger, this.options.assume));
-      const { step, counts } = (await settle(ledger, this.options.assume)) ?? {};
+      const { step, counts } = (await settle(ledger, this.options.assume, this.notebook)) ?? {};
       if (!step || !counts) continue;
       this.notebook.warn(ledger.collection, `An interrupted run had finished ${describeStep(step)}.`);
       recovered.push({ ...step, collection: ledger.collection, ...counts, columns: [], losses: [], samples: [] });

@@ -1,5 +1,5 @@
 import { KnError, MigrationError, UnsupportedError } from '@kn/data';
-import { type CollectionSchema, locateError, NO_NOTES, type StoreDriver } from '@kn/data/driver';
+import { type CollectionSchema, locateError, NO_NOTES, type Notes, type StoreDriver } from '@kn/data/driver';
 import type { Pending } from '../history/format.js';
 import type { Ledger } from '../history/ledger.js';
 import { describeStep, type EvolutionOptions, type Step, type StepReport } from '../step.js';
@@ -9,22 +9,16 @@ import { bySwapping } from './by-swapping.js';
 import { wasSwapped } from './evidence.js';
 import { describeStored, type Job, surveyedContents } from './job.js';
 
-/** Whether other writers can neither be kept out of a swap nor noticed by it, while single records change atomically. */
-function swapsBlindly(driver: StoreDriver, schema: CollectionSchema): boolean {
+/** Whether a swap would shut other writers out, while single records can be changed atomically beside them. */
+function prefersRecords(driver: StoreDriver, schema: CollectionSchema): boolean {
   const guarded = driver.begin !== undefined || driver.only !== undefined;
   return !guarded && schema.key.length > 0 && driver.collection(schema).modify !== undefined;
 }
 
 async function withoutAltering(job: Job, schema: CollectionSchema): Promise<StepReport> {
-  const { ledger, notes } = job;
-  if (!swapsBlindly(ledger.driver, schema) && !ledger.history.pending?.progress) return bySwapping(job, schema);
-  const rewritten = await byRecord(job, schema);
-  if (rewritten) return rewritten;
-  notes.warn(
-    ledger.collection,
-    'This step changes columns or ids, so the collection is swapped whole. Its store cannot hold other writers back: a write before the swap fails the step, but one during it is lost.',
-  );
-  return bySwapping(job, schema);
+  const { driver, history } = job.ledger;
+  const inPlace = prefersRecords(driver, schema) || history.pending?.progress;
+  return (inPlace && (await byRecord(job, schema))) || bySwapping(job, schema);
 }
 
 export async function describeWritable({ driver, collection, subject }: Ledger): Promise<CollectionSchema> {
@@ -45,7 +39,11 @@ export function failureOf({ label, collection }: Step, error: unknown, state: st
  * Deals with the step that a runner left pending. Returns it if it has taken effect, and forgets it if it changed
  * nothing. One that is partly done stays pending.
  */
-export async function settle(ledger: Ledger, assume?: EvolutionOptions['assume']): Promise<Pending | undefined> {
+export async function settle(
+  ledger: Ledger,
+  assume?: EvolutionOptions['assume'],
+  notes?: Notes,
+): Promise<Pending | undefined> {
   const { driver, collection, subject } = ledger;
   const { pending } = await ledger.read();
   if (!pending || pending.progress) return undefined;
@@ -59,7 +57,7 @@ export async function settle(ledger: Ledger, assume?: EvolutionOptions['assume']
     }
     if (swapped) await ledger.finish(pending.counts);
   }
-  await driver.discard?.(pending.run, [collection]);
+  await driver.discard?.(pending.run, [collection], notes);
   if (ledger.history.pending?.done) return ledger.history.pending;
   await ledger.forgetPending();
   return undefined;

@@ -1,5 +1,11 @@
-import { ConcurrencyError } from '@kn/data';
-import { type CollectionSchema, directLoad, type Load, type LoadRequest, type Notes } from '@kn/data/driver';
+import {
+  type CollectionSchema,
+  directLoad,
+  type Load,
+  type LoadRequest,
+  type Notes,
+  writtenMeanwhile,
+} from '@kn/data/driver';
 import { extrasIn, lacking } from '../../move/not-carried.js';
 import type { Pending } from '../history/format.js';
 import type { Contents } from '../rework/contents.js';
@@ -47,12 +53,9 @@ async function requestFor({ ledger, notes: told }: Job, rework: Rework, notes: N
 
 /** Makes sure that the stored records are still those that were read, and notes what a later run may need. */
 async function prepareSwap({ ledger }: Job, load: Load, stored: Contents, rework: Rework, read: Digest): Promise<void> {
+  await load.blockWrites?.();
   const swap = load.record ? undefined : await gatherEvidence(stored, rework);
-  if ((swap?.before ?? (await examine(stored, []))).digest !== read.toString()) {
-    throw new ConcurrencyError('Another program wrote to it meanwhile. Stop that program, and run the step again.', {
-      retryable: true,
-    });
-  }
+  if ((swap?.before ?? (await examine(stored, []))).digest !== read.toString()) throw writtenMeanwhile();
   if (swap) await ledger.note({ swap, counts: rework.counts });
 }
 
