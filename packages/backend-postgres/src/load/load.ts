@@ -88,6 +88,8 @@ export class PostgresLoad implements Load {
     if (action === 'extend') {
       this.#extended.push(schema);
       if (schema.keyAssumed) await checkAssumedKey(writer, schema);
+      // The application's own inserts must not be given a number that is on its way from the source.
+      await advanceSequences(writer.session, writer.dialect.table(schema), schema, writer.notes);
       return storedSink(writer, request);
     }
     const staging = stagingOf(writer, schema);

@@ -92,6 +92,16 @@ for (const name of ENGINES) {
       expect(await engine.rows('SELECT * FROM users ORDER BY id')).toEqual(['1 a@x', '2 d@x', '3 c@x']);
     });
 
+    test.runIf(name !== 'duckdb')('swaps the parents of a one-to-one key that is deferred', async () => {
+      const schema = `${SHOP}; CREATE TABLE profiles (id integer PRIMARY KEY,
+          user_id integer NOT NULL UNIQUE REFERENCES users (id) DEFERRABLE INITIALLY DEFERRED);
+        INSERT INTO profiles VALUES (1, 1), (2, 2)`;
+      const { change, sync, expectLevel } = await twins(name, schema);
+      change('UPDATE profiles SET user_id = -user_id; UPDATE profiles SET user_id = 3 + user_id');
+      await sync();
+      await expectLevel('profiles');
+    });
+
     test('deletes rows that refer to each other', async () => {
       const schema = `CREATE TABLE staff (id integer PRIMARY KEY, boss integer REFERENCES staff (id));
         INSERT INTO staff VALUES (1, NULL); INSERT INTO staff VALUES (2, 1); INSERT INTO staff VALUES (3, 2); INSERT INTO staff VALUES (4, 1)`;
@@ -145,6 +155,18 @@ describe('the number of deletes', () => {
     expect(stored()).toBe('abcd');
     expect((await sync('--max-deletes', enough)).code).toBe(0);
     expect(stored()).toBe('xy');
+  });
+
+  test('that a trigger cancels is told', async () => {
+    const { sqlite, write, path } = workspace();
+    sqlite(
+      't.db',
+      `CREATE TABLE t (id integer PRIMARY KEY); INSERT INTO t VALUES (1), (2);
+      CREATE TRIGGER soft BEFORE DELETE ON t BEGIN SELECT RAISE(IGNORE); END`,
+    );
+    write('t.csv', 'id\n1\n');
+    const { warnings } = await move(path('t.csv'), path('t.db'), { deleteMissing: true });
+    expect(warnings).toEqual([expect.stringMatching(/1 of the records .* not deleted/)]);
   });
 
   test('has no limit without deletes, or one that is no number', async () => {

@@ -11,9 +11,13 @@ type Present = NonNullable<Value>;
 const TRUTH: ReadonlyMap<string, boolean> = new Map([
   ['true', true],
   ['false', false],
+  ['t', true],
+  ['f', false],
   ['1', true],
   ['0', false],
 ]);
+
+const BARE_UUID = /^(\w{8})(\w{4})(\w{4})(\w{4})(\w{12})$/;
 
 function toNumber(value: Present): Present | undefined {
   if (typeof value === 'boolean') return Number(value);
@@ -25,6 +29,7 @@ function toNumber(value: Present): Present | undefined {
 const CASTS: Readonly<Partial<Record<FieldType, (value: Present) => Present | undefined>>> = {
   boolean: (value) => (typeof value === 'string' || isNumeric(value) ? TRUTH.get(String(value).toLowerCase()) : value),
   string: toText,
+  uuid: (value) => (typeof value === 'string' ? value.replace(BARE_UUID, '$1-$2-$3-$4-$5') : value),
   integer: toNumber,
   float: toNumber,
   decimal: toNumber,

@@ -87,7 +87,8 @@ export class UnionReader extends SurveyingReader<Findings> {
       }
       if (fields.size > this.#maxFields) throw new SerializationError(`${name}: ${tooWide(this.#maxFields)}`);
     }
-    const common = { name: this.#name, detected: { files: String(this.#parts.length) } };
+    const formats = [...new Set(this.#parts.map(({ reader }) => reader.kind.format))].join(', ');
+    const common = { name: this.#name, detected: { files: String(this.#parts.length), formats } };
     const schema: CollectionSchema =
       first?.schema.layout === 'document'
         ? { ...first.schema, ...common }

@@ -35,6 +35,12 @@ export function canonicalText(value: Value | undefined): string {
 /** JSON has these itself, so a JSON file's text is not a spelling of one. */
 const JSON_TYPES: readonly FieldType[] = ['boolean', 'integer', 'float', 'decimal', 'json'];
 
+/** Whether a collection is in a format that has only text for a JSON value, so that text which spells one is that value. */
+export function spellsJson({ detected }: CollectionSchema): boolean {
+  const formats = (detected?.format ?? detected?.formats ?? '').split(', ');
+  return formats.every((format) => ['csv', 'tsv', 'xlsx'].includes(format));
+}
+
 function tryParse(text: string): Value {
   try {
     return parseJson(text);
@@ -51,7 +57,7 @@ function withoutPadding(value: Value | undefined): Value | undefined {
 }
 
 /** Brings a value that its store could only spell to the type that the other side has for it. */
-function reader(own: Field, other: Field | undefined): (cell: Cell) => Value | undefined {
+function reader(own: Field, other: Field | undefined, spelled: boolean): (cell: Cell) => Value | undefined {
   const asOther = (cell: Cell): Value | undefined =>
     cell === null || cell === undefined
       ? cell
@@ -59,13 +65,13 @@ function reader(own: Field, other: Field | undefined): (cell: Cell) => Value | u
   if (other && own.type === 'string' && other.type === 'string' && (own.padded || other.padded))
     return (cell) => withoutPadding(own.mixed ? asOther(cell) : valueOfCell(cell));
   if (!other || (other.type === own.type && !own.mixed)) return valueOfCell;
+  if (own.type === 'string' && other.type === 'json' && (spelled || !(own.inferred || own.mixed)))
+    return (cell) => (typeof cell === 'string' ? tryParse(cell) : valueOfCell(cell));
   if (own.mixed) return other.type === 'string' && !other.mixed && !other.inferred ? asOther : valueOfCell;
-  if (own.type === 'string' && other.type === 'json')
-    return own.inferred ? valueOfCell : (cell) => (typeof cell === 'string' ? tryParse(cell) : valueOfCell(cell));
-  const spelled = own.type === 'string' && !(own.inferred && JSON_TYPES.includes(other.type));
+  const asText = own.type === 'string' && !(own.inferred && JSON_TYPES.includes(other.type));
   const widened =
     (own.type === 'integer' && other.type === 'boolean') || (own.type === 'date' && other.type === 'localDatetime');
-  return spelled || widened ? asOther : valueOfCell;
+  return asText || widened ? asOther : valueOfCell;
 }
 
 /** How one side's rows are seen in a comparison. Null and missing are alike. */
@@ -112,6 +118,7 @@ export function viewOf(viewing: Viewing, fields: readonly Field[]): View {
     reader(
       fieldNamed(own.fields, field.name) ?? field,
       other.layout === 'native' ? fieldNamed(other.fields, field.name) : undefined,
+      spellsJson(own),
     ),
   );
   const keyAt = positionsOf(fields, key);

@@ -163,6 +163,12 @@ export class Attempt {
     for (const leg of legs) {
       const { name } = leg.feed.source;
       const deleted = missing.deleted?.get(name) ?? earlier?.get(name) ?? 0;
+      const spared = this.#move.settings.dryRun ? 0 : missing.countOf(leg) - deleted;
+      if (spared > 0)
+        this.#move.notebook.warn(
+          leg.request.schema.name,
+          `${spared} of the records that the source lacks were not deleted: a trigger or a policy kept them, or another client deleted them first.`,
+        );
       this.tally.account(name).deleted = this.#move.settings.dryRun ? missing.countOf(leg) : deleted;
     }
   }

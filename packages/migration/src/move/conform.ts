@@ -1,4 +1,4 @@
-import { type Field, MigrationError } from '@kn/data';
+import { type Field, FieldTypeError, MigrationError } from '@kn/data';
 import {
   type Cell,
   type CollectionSchema,
@@ -9,8 +9,11 @@ import {
   misfit,
   type Notes,
   nanosecondsOf,
+  parseLocalDatetime,
+  showValue,
   suggest,
 } from '@kn/data/driver';
+import { spellsJson } from '../diff/canonical.js';
 import { jsonOfText } from '../shape/casts.js';
 import type { Column } from '../shape/parcel.js';
 
@@ -67,12 +70,35 @@ export function valueConverter(from: Field, to: Field): Convert | undefined {
   // Declared text that is bound for a JSON column is JSON as text, as in any SQL engine.
   if (to.type === 'json' && !holds(to, from)) return (cell) => (typeof cell === 'string' ? jsonOfText(cell, to) : cell);
   if (holds(to, from)) return cutsFractions(to, from) ? fractionGuard(to, to.scale as number) : undefined;
+  if (to.type === 'datetime') return namingZone(to);
   if (to.type !== 'string' || to.length !== undefined) return (cell) => castValue(cell, to);
   return (cell) => (typeof cell === 'string' && cell.isWellFormed() ? cell : castValue(cell, to));
 }
 
-function converter(from: Field, to: Field, required: boolean): Convert | undefined {
-  const convert = valueConverter(from, to);
+function jsonIfSpelled(to: Field): Convert {
+  return (cell) => {
+    try {
+      return typeof cell === 'string' ? jsonOfText(cell, to) : cell;
+    } catch {
+      return cell;
+    }
+  };
+}
+
+/** A value that only lacks its zone would otherwise be blamed for its digits. */
+function namingZone(to: Field): Convert {
+  return (cell) => {
+    if (typeof cell !== 'string' || parseLocalDatetime(cell) === undefined) return castValue(cell, to);
+    throw new FieldTypeError(
+      `Field "${to.name}" holds instants, and ${showValue(cell)} has no time zone. If such times are in UTC, use --cast ${to.name}=datetime.`,
+      { field: to.name },
+    );
+  };
+}
+
+function converter(from: Field, to: Field, required: boolean, spelled: boolean): Convert | undefined {
+  const isJsonText = spelled && from.type === 'string' && to.type === 'json' && holds(to, from);
+  const convert = isJsonText ? jsonIfSpelled(to) : valueConverter(from, to);
   if (!required || from.required || from.unique) return convert;
   return (cell) => {
     if (cell === null || cell === undefined) throw misfit(cell, to);
@@ -106,8 +132,16 @@ function refuseMissing(from: CollectionSchema, to: CollectionSchema): void {
   }
 }
 
-/** How each field of the shaped rows gets into the target exactly. A column with no `convert` needs no work. */
-export function conformColumns(from: CollectionSchema, to: CollectionSchema, notes: Notes): Column[] {
+/**
+ * How each field of the shaped rows gets into the target exactly. A column with no `convert` needs no work.
+ * `source` is what they were shaped from.
+ */
+export function conformColumns(
+  from: CollectionSchema,
+  to: CollectionSchema,
+  notes: Notes,
+  source: CollectionSchema = from,
+): Column[] {
   if (to.layout === 'document') return from.fields.map((field) => ({ from: field.name, field }));
   refuseMissing(from, to);
   return from.fields.flatMap((field): Column[] => {
@@ -132,7 +166,7 @@ export function conformColumns(from: CollectionSchema, to: CollectionSchema, not
       {
         from: field.name,
         field: column,
-        convert: column === field && !required ? undefined : converter(field, column, required),
+        convert: column === field && !required ? undefined : converter(field, column, required, spellsJson(source)),
       },
     ];
   });

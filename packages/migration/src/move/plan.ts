@@ -23,7 +23,7 @@ import {
   tellLostKey,
 } from './not-carried.js';
 import { type Settings, WRITE_MODES } from './options.js';
-import { fittingColumns, merged, noteChanges, typesOnly } from './replacement.js';
+import { type ColumnFit, columnFit, merged, noteChanges, typesOnly } from './replacement.js';
 
 /** A source collection and where it is going. */
 export interface Route {
@@ -124,8 +124,8 @@ interface Wanted {
   readonly schema: CollectionSchema;
   /** What is asked of `adapt`. Absent where the stored collection stays. */
   readonly asked?: CollectionSchema;
-  /** For a table that is replaced by a table: its columns that keep their types. */
-  readonly fitting?: Set<string>;
+  /** For a table that is replaced by a table: which of its columns keep their types. */
+  readonly fit?: ColumnFit;
 }
 
 async function wantedOf(route: Route, bySource: ReadonlyMap<string, Route>, planning: Planning): Promise<Wanted> {
@@ -145,8 +145,8 @@ async function wantedOf(route: Route, bySource: ReadonlyMap<string, Route>, plan
   const asked = { ...schema, ...extras, foreignKeys: schema.foreignKeys.filter((key) => keys.get(key)) };
   if (stored?.layout !== 'native' || layout !== 'native') return { route, schema, asked };
   const cast = (field: string): boolean => isCast(settings, field);
-  const fitting = await fittingColumns(feed.schema, stored, cast, () => planning.reread(feed));
-  return { route, schema, asked: typesOnly(asked, stored, fitting), fitting };
+  const fit = await columnFit(feed.schema, stored, cast, () => planning.reread(feed));
+  return { route, schema, asked: typesOnly(asked, stored, fit.fitting), fit };
 }
 
 /** A number that the source has handed out is not handed out again, even if its row is gone. */
@@ -160,7 +160,7 @@ function numberedOn(schema: CollectionSchema, source: CollectionSchema): Collect
 
 /** Names all that the source collection has and `got` lacks. It warns only where a user would expect it to arrive. */
 function noteLosses(wanted: Wanted, got: CollectionSchema, { target, settings, notebook }: Planning): void {
-  const { route, schema, asked, fitting } = wanted;
+  const { route, schema, asked, fit } = wanted;
   const { source, schema: shaped } = route.feed;
   const expected = target.relational && asked;
   const tell: Tell = (what, loss) => notebook[expected || loss.data ? 'notCarried' : 'list'](route.name, what, loss);
@@ -173,7 +173,7 @@ function noteLosses(wanted: Wanted, got: CollectionSchema, { target, settings, n
   if (target.relational) tellLostKey(source, source.key.map(nameOf), asked ? got : (route.stored ?? got), tell);
   // Of a new column of a table, `adapt` has told already.
   const untold = ({ name }: Field): boolean =>
-    !expected || Boolean(fitting && fieldNamed(route.stored?.fields ?? [], name));
+    !expected || Boolean(fit && fieldNamed(route.stored?.fields ?? [], name));
   tellLacking({ ...schema, fields: schema.fields.filter(untold) }, got, tell);
 }
 
@@ -209,7 +209,7 @@ function checkLeg({ feed, request: { schema } }: Leg, settings: Settings): void 
 
 function legOf({ feed, stored }: Route, schema: CollectionSchema, { settings, notebook }: Planning): Leg {
   const action = !stored ? 'create' : settings.mode === 'replace' ? 'replace' : 'extend';
-  const columns = conformColumns(feed.schema, schema, notebook);
+  const columns = conformColumns(feed.schema, schema, notebook, feed.source);
   const converted = columns.some(
     ({ from, field }) => schema.key.includes(from) && field.type !== fieldNamed(feed.schema.fields, from)?.type,
   );
@@ -221,17 +221,13 @@ function legOf({ feed, stored }: Route, schema: CollectionSchema, { settings, no
 }
 
 /** What the target's collection will be. `adapted` is what `adapt` made of a new or a replaced one. */
-function schemaOf(
-  { route, fitting }: Wanted,
-  adapted: CollectionSchema | undefined,
-  planning: Planning,
-): CollectionSchema {
+function schemaOf({ route, fit }: Wanted, adapted: CollectionSchema | undefined, planning: Planning): CollectionSchema {
   const { target, settings, notebook } = planning;
   const stored = route.stored as CollectionSchema;
   if (!adapted) return numberedOn(extended(route, stored, target, settings), route.feed.schema);
-  if (!fitting) return adapted;
-  const schema = merged(adapted, stored, fitting, keyOf(settings).length > 0);
-  noteChanges(stored, schema, (field) => isCast(settings, field), notebook);
+  if (!fit) return adapted;
+  const schema = merged(adapted, stored, fit.fitting, keyOf(settings).length > 0);
+  noteChanges(stored, schema, fit, notebook);
   return numberedOn(schema, route.feed.schema);
 }
 

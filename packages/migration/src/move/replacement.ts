@@ -1,5 +1,13 @@
 import { type Field, KnError } from '@kn/data';
-import { type Cell, type CollectionSchema, describeType, fieldNamed, positionsOf } from '@kn/data/driver';
+import {
+  type Cell,
+  type CollectionSchema,
+  describeType,
+  fieldNamed,
+  positionsOf,
+  showValue,
+  valueOfCell,
+} from '@kn/data/driver';
 import type { Feed } from '../shape/feed.js';
 import type { Notebook } from '../source/notebook.js';
 import { valueConverter } from './conform.js';
@@ -30,17 +38,30 @@ function fitTest(field: Field, column: Field): Fits | undefined {
   };
 }
 
+export interface ColumnFit {
+  readonly fitting: Set<string>;
+  /** For each stored column that cannot hold the new values: why not, and what to do. */
+  readonly reasons: Map<string, string>;
+}
+
+function misfitReason(field: Field, column: Field, cell: Cell): string {
+  const reason = `since it cannot hold ${showValue(valueOfCell(cell) ?? null)}.`;
+  if (field.type === column.type || column.type === 'string') return reason;
+  return `${reason} To keep the type, and reject what does not convert, use --cast ${column.name}=${column.type}.`;
+}
+
 /**
  * The stored columns that keep their types, since every value fits. The rows are read only where the types alone
  * cannot tell. `isCast` says which fields the user gave a type.
  */
-export async function fittingColumns(
+export async function columnFit(
   shaped: CollectionSchema,
   stored: CollectionSchema,
   isCast: (name: string) => boolean,
   reread: () => Promise<Feed>,
-): Promise<Set<string>> {
+): Promise<ColumnFit> {
   const fitting = new Set<string>();
+  const reasons = new Map<string, string>();
   const doubtful = new Map<string, Fits>();
   for (const field of shaped.fields) {
     const column = fieldNamed(stored.fields, field.name);
@@ -50,7 +71,7 @@ export async function fittingColumns(
     const fits = column.generated ? undefined : fitTest(field, column);
     if (fits) doubtful.set(field.name, fits);
   }
-  if (doubtful.size === 0) return fitting;
+  if (doubtful.size === 0) return { fitting, reasons };
   const feed = await reread();
   let first = 0;
   for await (const piece of feed.pieces()) {
@@ -58,14 +79,17 @@ export async function fittingColumns(
     first += piece.count;
     for (const [name, fits] of doubtful) {
       const [at = -1] = positionsOf(fields, [name]);
-      if (rows.every((row) => row[at] === null || row[at] === undefined || fits(row[at]))) continue;
+      const misfit = rows.find((row) => row[at] !== null && row[at] !== undefined && !fits(row[at]));
+      if (!misfit) continue;
+      const [field, column] = [shaped, stored].map((schema) => fieldNamed(schema.fields, name)) as [Field, Field];
+      reasons.set(name, misfitReason(field, column, misfit[at]));
       doubtful.delete(name);
       fitting.delete(name);
     }
     if (doubtful.size === 0) break;
     await new Promise(setImmediate);
   }
-  return fitting;
+  return { fitting, reasons };
 }
 
 /** What `adapt` is asked for: of a column that remains, only a type, since all else on it stays as it is stored. */
@@ -117,7 +141,7 @@ const typeOf = (field: Field): string => field.native?.type || describeType(fiel
 export function noteChanges(
   stored: CollectionSchema,
   next: CollectionSchema,
-  isCast: (name: string) => boolean,
+  { reasons }: ColumnFit,
   notebook: Notebook,
 ): void {
   const { name } = next;
@@ -126,13 +150,13 @@ export function noteChanges(
     const field = fieldNamed(next.fields, column.name);
     if (!field) notebook.notCarried(name, `column "${column.name}"`, { kind: 'column', dropped: true });
     else if (typeOf(field) !== typeOf(column)) {
-      const reason = isCast(column.name) ? 'as the cast asks' : 'since not all the new values fit';
+      const reason = reasons.get(column.name) ?? 'as the cast asks.';
       const what = `the type ${typeOf(column)} of column "${column.name}"`;
       notebook.notCarried(
         name,
         what,
-        { kind: 'column type', dropped: true },
-        `It becomes ${typeOf(field)}, ${reason}.`,
+        { kind: 'column type', rule: true, dropped: true },
+        `It becomes ${typeOf(field)}, ${reason}`,
       );
     }
   }

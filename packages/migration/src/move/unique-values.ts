@@ -95,8 +95,8 @@ export class WantedValues {
     const usable = columns.filter((name) => this.#written.has(name) && !key.includes(name));
     for (const position of positionsOf(fields, [...usable.filter((name) => !refers(name)), ...usable.filter(refers)])) {
       const field = fields[position] as Field;
-      // A reference can hold nothing but its parent's value, or none.
-      const cell = refers(field.name) ? (field.required ? undefined : null) : placeholder(field, row[position]);
+      // A reference takes a placeholder only where its check is deferred.
+      const cell = refers(field.name) && !field.required ? null : placeholder(field, row[position]);
       if (cell !== undefined) return [position, cell];
     }
     return undefined;

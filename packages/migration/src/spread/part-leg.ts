@@ -34,5 +34,5 @@ export async function legOf(
     doubted && !column.convert && !column.field.inferred
       ? { ...column, convert: (cell) => castValue(cell, column.field) }
       : column;
-  return { feed, request, columns: conformColumns(feed.schema, request.schema, NO_NOTES).map(guard) };
+  return { feed, request, columns: conformColumns(feed.schema, request.schema, NO_NOTES, feed.source).map(guard) };
 }
