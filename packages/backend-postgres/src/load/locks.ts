@@ -5,37 +5,40 @@ import type { PostgresSession } from '../connection/session.js';
 import { SOURCE_LOCKS } from '../connection/source-locks.js';
 
 const LIMITS = `
-  SELECT current_setting('lock_timeout') AS setting,
+  SELECT current_setting('lock_timeout') AS setting, current_setting('statement_timeout') AS "statementSetting",
     extract(epoch FROM current_setting('lock_timeout')::interval) * 1000 AS "patienceMs",
     extract(epoch FROM current_setting('deadlock_timeout')::interval) * 1000 AS "deadlockMs"`;
 
 interface Limits {
   readonly setting: string;
+  readonly statementSetting: string;
   readonly patienceMs: number;
   readonly deadlockMs: number;
 }
 
-/** After this many tries the waits grow, so that long transactions which overlap cannot keep a lock away for ever. */
+/** After this many tries the waits for a single lock grow, so that long transactions which overlap cannot keep a lock away for ever. */
 const SHORT_TRIES = 12;
 
 /**
  * Runs statements that take locks, all or none. Each try waits too briefly for the server to look for a deadlock, and
  * then lets go, so other sessions neither queue for long nor are chosen as a deadlock's victim. Gives false after
- * `patienceMs`, which by default is the transaction's `lock_timeout`.
+ * `patienceMs`, which by default is the transaction's `lock_timeout`. With `several`, the statements do nothing but lock
+ * tables: each holds some while it waits for the next, so its waits are short in sum, and never grow.
  */
-export async function tryLocking(session: PostgresSession, statements: string, patienceMs?: number): Promise<boolean> {
+export async function tryLocking(session: PostgresSession, statements: string, patienceMs?: number, several = false): Promise<boolean> {
   const [limits] = (await session.objects<Limits>(LIMITS)) as [Limits];
   const deadline = performance.now() + (patienceMs ?? (limits.patienceMs || 60_000));
   const shortMs = Math.ceil(Math.min(250, limits.deadlockMs / 4));
   for (let tries = 0; ; tries++) {
-    const waitMs = shortMs * 2 ** Math.min(5, Math.max(0, tries - SHORT_TRIES));
+    const waitMs = shortMs * 2 ** (several ? 0 : Math.min(5, Math.max(0, tries - SHORT_TRIES)));
+    const [name, before] = several ? ['statement_timeout', limits.statementSetting] : ['lock_timeout', limits.setting];
     try {
       await session.transaction((inner) =>
-        inner.query(`SET LOCAL lock_timeout = ${waitMs}; ${statements}; SET LOCAL lock_timeout = '${limits.setting}'`),
+        inner.query(`SET LOCAL ${name} = ${waitMs}; ${statements}; SET LOCAL ${name} = '${before}'`),
       );
       return true;
     } catch (error) {
-      if (stateOf(error) !== '55P03' && stateOf(error) !== '40P01') throw error;
+      if (!['55P03', '40P01', ...(several ? ['57014'] : [])].includes(stateOf(error) ?? '')) throw error;
     }
     if (performance.now() >= deadline) return false;
     await sleep(waitMs * (0.5 + Math.random()));
@@ -43,8 +46,8 @@ export async function tryLocking(session: PostgresSession, statements: string, p
 }
 
 /** As `tryLocking`, but throws in the end. `what` names the tables. */
-export async function takeLocks(session: PostgresSession, statements: string, what: string): Promise<void> {
-  if (await tryLocking(session, statements)) return;
+export async function takeLocks(session: PostgresSession, statements: string, what: string, several = false): Promise<void> {
+  if (await tryLocking(session, statements, undefined, several)) return;
   throw new ConcurrencyError(
     `Another session of ${session.location} has kept ${what} locked for too long. Try again when its transaction has ended.`,
     { retryable: true },
@@ -72,7 +75,7 @@ export async function lockTables(
     for (const { name } of found) names.add(`"${name}"`);
   }
   const shown = [...names].slice(0, 5).join(' or ') + (names.size > 5 ? ' or another table' : '');
-  if (statements.length > 0) await takeLocks(session, statements.join('; '), shown);
+  if (statements.length > 0) await takeLocks(session, statements.join('; '), shown, names.size > 1);
 }
 
 /** The oids of the relations that the move's own source holds until the move has ended. */

@@ -51,6 +51,17 @@ for (const name of ENGINES) {
       expect(await engine.rows('SELECT id FROM t')).toEqual(['85']);
     });
 
+    test.runIf(name !== 'duckdb')('fires no delete trigger', async () => {
+      const trigger =
+        name === 'sqlite'
+          ? 'CREATE TRIGGER tidy AFTER DELETE ON t BEGIN DELETE FROM child; END'
+          : `CREATE FUNCTION tidy() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN DELETE FROM child; RETURN NULL; END';
+            CREATE TRIGGER tidy AFTER DELETE ON t FOR EACH ROW EXECUTE FUNCTION tidy()`;
+      const { engine, failure } = await killedMove(name, `${keyed}; ${trigger}; INSERT INTO child VALUES (1, NULL)`);
+      expect(await failure()).toMatch(/Rows remain in "t".*trigger/);
+      expect(await engine.rows('SELECT id FROM child')).toEqual(['1']);
+    });
+
     test('with no key, removes its rows only if there are no others', async () => {
       const keyless = "CREATE TABLE t (id integer, note text CHECK (note <> 'bad'))";
       const alone = await killedMove(name, keyless);

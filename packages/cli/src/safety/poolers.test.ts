@@ -63,7 +63,7 @@ describe.skipIf(!serverUrl('postgres') || !(await canStart('pgbouncer')))(
         await onAll('BEGIN');
         const settings = Object.keys(ODD).map((setting) => `current_setting('${setting}')`);
         const leftovers = `(SELECT count(*) FROM pg_prepared_statements), (SELECT count(*) FROM pg_cursors WHERE name <> ''),
-        (SELECT count(*) FROM pg_locks WHERE locktype = 'advisory'), (SELECT count(*) FROM pg_class WHERE relpersistence = 't')`;
+        (SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()), (SELECT count(*) FROM pg_class WHERE relpersistence = 't')`;
         const results = await onAll(`SELECT ${settings}, current_setting('client_encoding'), ${leftovers}`);
         await onAll('COMMIT');
         return results.map(({ rows }) => rows[0]);

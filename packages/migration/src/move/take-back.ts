@@ -16,6 +16,7 @@ import {
 import { compareSides, type Side } from '../diff/compare.js';
 import type { Feed } from '../shape/feed.js';
 import { BULK_SCAN } from '../source/scan.js';
+import { extrasIn } from './not-carried.js';
 import { holdsRows, type Leg } from './plan.js';
 import { RowList } from './row-list.js';
 import { sourceSide, targetSide, writtenBy } from './sides.js';
@@ -60,6 +61,13 @@ async function countOthers({ leg, count }: Written, a: Side, b: Side): Promise<n
   return same > count && leg.feed.repeatable ? undefined : others;
 }
 
+/** A trigger or a rule that fires on a delete may change rows that are not the move's. */
+function actsOnDelete(schema: CollectionSchema): boolean {
+  return extrasIn(schema).some(
+    ({ kind, definition = 'DELETE' }) => ['trigger', 'rule', 'rewrite rule'].includes(kind) && /\bDELETE\s+(?:OR|ON|TO)\b|^DELETE$/i.test(definition),
+  );
+}
+
 async function removalOf(
   written: Written,
   ours: Side,
@@ -68,6 +76,7 @@ async function removalOf(
   file: SpillFile,
 ): Promise<Removal | undefined> {
   const { leg } = written;
+  if (actsOnDelete(schema)) return undefined;
   const table = editor.collection(schema);
   const others = await countOthers(written, ours, { schema, batches: () => table.scan(BULK_SCAN) });
   if (others === undefined || (others > 0 && !writesKey(leg))) return undefined;
@@ -152,5 +161,5 @@ export async function takeBack(
   const advice = filled.every(({ leg }) => writesKey(leg))
     ? 'Use --mode skip to go on.'
     : 'Check them before you go on.';
-  return ` Rows remain in ${names.join(', ')}: those that another client wrote, changed or refers to, and any that could not be told from them. ${advice}`;
+  return ` Rows remain in ${names.join(', ')}: those that another client wrote, changed or refers to, any that could not be told from them, and all if a delete would fire a trigger. ${advice}`;
 }
