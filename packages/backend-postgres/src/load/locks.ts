@@ -25,7 +25,12 @@ const SHORT_TRIES = 12;
  * `patienceMs`, which by default is the transaction's `lock_timeout`. With `several`, the statements do nothing but lock
  * tables: each holds some while it waits for the next, so its waits are short in sum, and never grow.
  */
-export async function tryLocking(session: PostgresSession, statements: string, patienceMs?: number, several = false): Promise<boolean> {
+export async function tryLocking(
+  session: PostgresSession,
+  statements: string,
+  patienceMs?: number,
+  several = false,
+): Promise<boolean> {
   const [limits] = (await session.objects<Limits>(LIMITS)) as [Limits];
   const deadline = performance.now() + (patienceMs ?? (limits.patienceMs || 60_000));
   const shortMs = Math.ceil(Math.min(250, limits.deadlockMs / 4));
@@ -46,7 +51,12 @@ export async function tryLocking(session: PostgresSession, statements: string, p
 }
 
 /** As `tryLocking`, but throws in the end. `what` names the tables. */
-export async function takeLocks(session: PostgresSession, statements: string, what: string, several = false): Promise<void> {
+export async function takeLocks(
+  session: PostgresSession,
+  statements: string,
+  what: string,
+  several = false,
+): Promise<void> {
   if (await tryLocking(session, statements, undefined, several)) return;
   throw new ConcurrencyError(
     `Another session of ${session.location} has kept ${what} locked for too long. Try again when its transaction has ended.`,

@@ -118,12 +118,16 @@ describe.skipIf(!serverUrl('redis'))('without transactions', () => {
 test('a killed append to a file loads its rows once, whichever side of the rename it died on', async () => {
   const { start, write, read, move, files } = workspace();
   write('t.csv', csvOf(rowsOf(2)));
-  // Kills the process as it is about to make its nth rename.
+  // Kills the process as it is about to make its nth rename, or to link a new file into place.
   write(
     'kill.cjs',
-    `const fs = require('fs/promises'), { rename } = fs;
+    `const fs = require('fs');
     let left = Number(process.env.RENAMES);
-    fs.rename = (...args) => (left-- === 0 ? process.kill(process.pid, 'SIGKILL') : rename(...args));
+    for (const [owner, name] of [[fs.promises, 'rename'], [fs, 'renameSync'], [fs, 'linkSync']]) {
+      const own = owner[name];
+      const counts = (to) => name !== 'linkSync' || !to.includes('.kn-');
+      owner[name] = (from, to) => (counts(to) && left-- === 0 ? process.kill(process.pid, 'SIGKILL') : own(from, to));
+    }
     require('module').syncBuiltinESMExports();`,
   );
   for (const RENAMES of ['0', '1', '2']) {

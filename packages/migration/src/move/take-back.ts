@@ -64,7 +64,8 @@ async function countOthers({ leg, count }: Written, a: Side, b: Side): Promise<n
 /** A trigger or a rule that fires on a delete may change rows that are not the move's. */
 function actsOnDelete(schema: CollectionSchema): boolean {
   return extrasIn(schema).some(
-    ({ kind, definition = 'DELETE' }) => ['trigger', 'rule', 'rewrite rule'].includes(kind) && /\bDELETE\s+(?:OR|ON|TO)\b|^DELETE$/i.test(definition),
+    ({ kind, definition = 'DELETE' }) =>
+      ['trigger', 'rewrite rule'].includes(kind) && /\bDELETE\s+(?:OR|ON|TO)\b|^DELETE$/i.test(definition),
   );
 }
 
