@@ -28,5 +28,6 @@ export { refsOf } from './query/pushdown.js';
 export { partsOf, type QueryParts } from './query/query.js';
 export { documentId, keyOfId } from './record/ids.js';
 export { pickPaths } from './record/path.js';
+export { valueReader } from './schema/as-stored.js';
 export { nullAsMissing } from './schema/null-as-missing.js';
 export { columnOf, jsonSchemaOf } from './schema/standard-fields.js';

@@ -1,5 +1,6 @@
 import type { Field, FieldType } from '@kn/data';
-import { affinityOf, DOUBLE_DIGITS } from '../schema/declared-types.js';
+import { affinityOf, DOUBLE_DIGITS, ownType } from '../schema/declared-types.js';
+import { isTimed } from '../schema/survey.js';
 
 /** What to bind for an unescaped cell of COPY's text. Undefined unless that is surely what the plain path would store. */
 export type CellBinder = (text: string) => unknown;
@@ -59,5 +60,9 @@ const BINDERS: Readonly<Record<FieldType, (field: Field) => CellBinder | undefin
 
 /** Undefined for a column whose cells all need the plain path. */
 export function cellBinder(column: Field): CellBinder | undefined {
+  if (column.asStored && isTimed(column)) return (text) => text;
+  const own = ownType(column);
+  // One binder cannot tell an integer from a real with its value.
+  if (column.asStored && (own?.integersAndReals || (own?.wholeReals && column.type !== 'float'))) return undefined;
   return BINDERS[column.type](column);
 }

@@ -6,7 +6,7 @@ import type { Answer, SecondReader } from '../connection/second-reader.js';
 import type { SqliteSession } from '../connection/session.js';
 import { rowidOf } from '../query/rowid.js';
 import { affinityOf, DOUBLE_DIGITS } from '../schema/declared-types.js';
-import { verdictOn } from '../schema/survey.js';
+import { isTimed, verdictOn } from '../schema/survey.js';
 import { PageMarks } from './page-marks.js';
 
 // Handing one value from SQLite to JavaScript costs more than all else in a move, so SQLite joins a page of rows into
@@ -52,7 +52,10 @@ const PLAIN_SPELLINGS: Readonly<Partial<typeof SPELLINGS>> = {
 
 function spellingOf(field: Field): string | undefined {
   const verdict = verdictOn(field);
-  const spell = (verdict === 'plainly agrees' && PLAIN_SPELLINGS[field.type]) || SPELLINGS[field.type];
+  const spell =
+    (field.asStored && isTimed(field) && asStored) ||
+    (verdict === 'plainly agrees' && PLAIN_SPELLINGS[field.type]) ||
+    SPELLINGS[field.type];
   return verdict && spell(`(${quoteName(field.name)} COLLATE BINARY)`, field);
 }
 

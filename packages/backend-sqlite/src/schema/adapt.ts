@@ -17,8 +17,10 @@ function untypedColumn(field: Field): Field | undefined {
   const { native } = fieldOfDeclared(field.name, own.strict ? '' : own.type);
   const mixed = { name: field.name, type: 'string', mixed: true, native } as const;
   if (field.mixed) return mixed;
-  if (own.integersAndReals) return own.wholeReals ? undefined : mixed;
-  return { name: field.name, type: field.type, native };
+  if (own.integersAndReals) return own.wholeReals && !field.asStored ? undefined : mixed;
+  return own.wholeReals && field.asStored && field.type !== 'float'
+    ? mixed
+    : { name: field.name, type: field.type, native };
 }
 
 export const RULES: TableRules = {

@@ -142,7 +142,19 @@ const CODECS: Readonly<Record<FieldType, (field: Field) => ColumnCodec>> = {
   json: jsonCodec,
 };
 
+/** `ANY` converts nothing in a STRICT table only, so text is still checked. */
+function verbatimCodec(field: Field): ColumnCodec & { decode: (stored: Stored) => Cell } {
+  const converts = field.mixed && affinityOf(field) === 'numeric';
+  return {
+    decode: (stored: Stored) => (typeof stored === 'object' ? asStored(stored) : stored),
+    encode: converts
+      ? (cell: Cell) => (typeof cell === 'string' && looksNumeric(cell) ? refuse(cell, field) : cell)
+      : undefined,
+  };
+}
+
 export function codecOf(field: Field): ColumnCodec & { decode: (stored: Stored) => Cell } {
+  if (field.asStored) return verbatimCodec(field);
   const codec = CODECS[field.type](field) as ColumnCodec & { decode: (stored: Stored) => Cell };
   // Numbers of both kinds go back into a column that converts nothing, each as its own kind.
   return ownType(field)?.integersAndReals ? { ...codec, encode: textCodec({ ...field, mixed: true }).encode } : codec;

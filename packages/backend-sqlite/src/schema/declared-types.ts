@@ -111,6 +111,9 @@ export function declare(field: Field): string {
     if (type === field.type && length === field.length && precision === field.precision && !mixed === !field.mixed)
       return own;
   }
+  // A REAL column would make reals of the integers among them.
+  if (field.asStored && field.inferred && (field.type === 'float' || field.type === 'decimal'))
+    return affinityOf(field) === 'numeric' ? 'NUMERIC' : '';
   if (native && field.type === 'decimal' && affinityOf(field) === 'numeric') return 'NUMERIC';
   if (field.mixed) return '';
   if (field.type === 'decimal') return declareDecimal(field);

@@ -98,7 +98,7 @@ function eachValue(
   }
 }
 
-const isTimed = ({ type }: Field): boolean => type === 'time' || type === 'datetime' || type === 'localDatetime';
+export const isTimed = ({ type }: Field): boolean => type === 'time' || type === 'datetime' || type === 'localDatetime';
 
 /** Most targets keep this many digits of a second, and need not check each value of a field that is known to have no more. */
 const MICROSECONDS = 6;
@@ -130,11 +130,11 @@ function findDisagreements(
   return found;
 }
 
-const verdicts = new WeakMap<Field, 'agrees' | 'plainly agrees'>();
+const verdicts = new WeakMap<object, 'agrees' | 'plainly agrees'>();
 
-/** What a survey found of every stored value of this very field. Undefined if none has seen them. */
+/** What a survey found of every stored value of this very field, or of the one that is now read as stored. Undefined if none has seen them. */
 export function verdictOn(field: Field): 'agrees' | 'plainly agrees' | undefined {
-  return verdicts.get(field);
+  return verdicts.get((field.asStored && field.native) || field);
 }
 
 /** Keeps each declared type that all stored values agree with, and widens the others. */
@@ -160,7 +160,8 @@ export function surveyTable(
     const widened =
       typed(widenings[doubtful.indexOf(field)]?.field()) ??
       (isTimed(field) && !fine.has(field) ? { ...field, scale: MICROSECONDS } : field);
-    verdicts.set(widened, doubted.has(field) || field.mixed ? 'agrees' : 'plainly agrees');
+    for (const known of [widened, widened.native ?? widened])
+      verdicts.set(known, doubted.has(field) || field.mixed ? 'agrees' : 'plainly agrees');
     const example = disagreements.get(field);
     if (example !== undefined) {
       const result = widened.mixed ? 'Its values are kept as they are' : `It is read as ${describeType(widened)}`;

@@ -1,7 +1,7 @@
 import type { Row } from '../contract/batch.js';
 import type { Filter, Ref, SortKey, Test, TestOperator } from '../contract/selection.js';
+import { valueReader } from '../schema/as-stored.js';
 import type { Field } from '../schema/field.js';
-import { valueOfCell } from '../values/cell.js';
 import { compareValues, equalityKey, KIND_ORDER } from '../values/compare.js';
 import { parseInstant } from '../values/temporal.js';
 import { kindOf, type Value, valueAt } from '../values/value.js';
@@ -61,7 +61,8 @@ const TESTS: Readonly<Record<TestOperator, (operand: Value) => Predicate>> = {
 /** Reads what a ref names from rows that have these fields. Missing is given as null. */
 export function refReader({ field, path }: Ref, fields: readonly Field[]): (row: Row) => Value {
   const position = fields.findIndex(({ name }) => name === field);
-  return (row) => valueAt(valueOfCell(row[position]), path) ?? null;
+  const read = valueReader(fields[position]);
+  return (row) => valueAt(read(row[position]), path) ?? null;
 }
 
 function compileTest({ ref, operator, operand }: Test, fields: readonly Field[]): (row: Row) => boolean {

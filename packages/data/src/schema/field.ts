@@ -39,6 +39,8 @@ export interface NativeType {
 export interface Field {
   readonly name: string;
   readonly type: FieldType;
+  /** Set by a move between SQLite tables: cells are just as stored, with a `bigint` for an integer and a `number` for a real. */
+  readonly asStored?: boolean;
   /** Never null or missing. */
   readonly required?: boolean;
   /** `integer`: signed width. `float`: 32 or 64. */

@@ -19,6 +19,7 @@ import {
   valueAt,
   valueOfCell,
 } from '@kn/data/driver';
+import { valueReader } from '@kn/data/internal';
 
 /** Text that two values share when plain JSON cannot tell them apart, so an instant equals its ISO 8601 text. */
 export function canonicalText(value: Value | undefined): string {
@@ -58,6 +59,7 @@ function withoutPadding(value: Value | undefined): Value | undefined {
 
 /** Brings a value that its store could only spell to the type that the other side has for it. */
 function reader(own: Field, other: Field | undefined, spelled: boolean): (cell: Cell) => Value | undefined {
+  if (own.asStored) return valueReader(own);
   const asOther = (cell: Cell): Value | undefined =>
     cell === null || cell === undefined
       ? cell
@@ -122,6 +124,8 @@ export function viewOf(viewing: Viewing, fields: readonly Field[]): View {
     ),
   );
   const keyAt = positionsOf(fields, key);
+  // Two spellings of a stored key are two keys.
+  for (const at of keyAt) if (fields[at]?.asStored) readers[at] = valueOfCell;
   const compared = fields.flatMap(({ name }, position) => (compares(name) && !key.includes(name) ? [position] : []));
   return {
     id: (row) => (keyAt.length === 0 ? '' : idOfKey(keyAt.map((position) => readers[position]?.(row[position])))),

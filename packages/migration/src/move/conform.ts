@@ -67,6 +67,7 @@ function fractionGuard(to: Field, scale: number): Convert {
 
 /** Undefined where every value of `from` is already one of `to`. */
 export function valueConverter(from: Field, to: Field): Convert | undefined {
+  if (from.asStored) return undefined;
   // Declared text that is bound for a JSON column is JSON as text, as in any SQL engine.
   if (to.type === 'json' && !holds(to, from)) return (cell) => (typeof cell === 'string' ? jsonOfText(cell, to) : cell);
   if (holds(to, from)) return cutsFractions(to, from) ? fractionGuard(to, to.scale as number) : undefined;
@@ -156,6 +157,7 @@ export function conformColumns(
     if (
       column.type === 'string' &&
       !column.mixed &&
+      !field.asStored &&
       !column.native?.labels &&
       (field.type !== 'string' || field.mixed)
     ) {

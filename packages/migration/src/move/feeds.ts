@@ -15,6 +15,7 @@ import type { Move } from './context.js';
 import { holdsRows, type Route } from './plan.js';
 import { type Naming, storedIn } from './routes.js';
 import { readAlike } from './same-declaration.js';
+import { keepingSpellings } from './spellings.js';
 import type { Tally } from './tally.js';
 
 async function isEmpty(feed: Feed): Promise<boolean> {
@@ -79,7 +80,7 @@ export class Feeds {
     const tables = stored?.layout === 'native' && (settings.layout ?? source.layout) === 'native';
     // A checkpoint with no hash of the columns is of a replace that read its source with no regard to them.
     const keepsColumns = target.driver.relational && tables && (!saved || saved.columns !== undefined);
-    const feed = await this.#openFeed({
+    const setup: FeedSetup = {
       driver: this.#source.driver,
       source,
       options: settings,
@@ -95,7 +96,16 @@ export class Feeds {
         maxErrors > 0 || settings.twoPhase
           ? undefined
           : (batch, position, error) => this.#tally.reject(source, [{ batch, position, error }]),
-    });
+    };
+    const plain = await this.#openFeed(setup);
+    const spelled = await keepingSpellings(
+      this.#move,
+      this.#source.driver,
+      { feed: plain, name: to, stored },
+      source,
+      saved,
+    );
+    const feed = spelled ? await this.#openFeed({ ...setup, source: spelled }) : plain;
     if (cursor) this.#cursors.set(feed, cursor);
     const alike = stored && target.driver.survey && readAlike(stored, feed.schema, settings.mode === 'replace');
     return { feed, name: to, stored: alike || stored };

@@ -24,6 +24,7 @@ import {
 } from './not-carried.js';
 import { type Settings, WRITE_MODES } from './options.js';
 import { type ColumnFit, columnFit, merged, noteChanges, typesOnly } from './replacement.js';
+import { writtenAsRead } from './spellings.js';
 
 /** A source collection and where it is going. */
 export interface Route {
@@ -241,7 +242,7 @@ export async function planLegs(routes: readonly Route[], planning: Planning): Pr
   const adapted = (asked.length > 0 && target.adapt ? await target.adapt(asked, notebook) : asked).values();
   const legs = all.map((wanted): Leg => {
     const schema = schemaOf(wanted, wanted.asked && adapted.next().value, planning);
-    const leg = legOf(wanted.route, schema, planning);
+    const leg = legOf(wanted.route, writtenAsRead(schema, wanted.route.feed.schema), planning);
     checkLeg(leg, settings);
     noteLosses(wanted, schema, planning);
     return leg;

@@ -50,6 +50,7 @@ export async function targetSide(
   // A text format is read as what was written to it, not as what its cells look like.
   const asWritten = surveyed.fields.map((field) => {
     const written = request.schema.fields.find((other) => other.name === field.name);
+    if (written?.asStored) return written;
     return field.inferred && written?.type === 'string' && !written.mixed ? { ...written, inferred: true } : field;
   });
   const schema: CollectionSchema = {

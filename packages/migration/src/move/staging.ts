@@ -41,6 +41,7 @@ export class Staging {
       fields,
       stamp,
       columns: saved ? undefined : columns,
+      asStored: saved ? undefined : feed.schema.fields.some(({ asStored }) => asStored) || undefined,
       narrowed: this.#feeds.cursorOf(feed)?.narrows,
       rows: 0,
       reached: 0,

@@ -17,6 +17,8 @@ export interface LegState {
   readonly columns?: string;
   /** Its cursor had a value to start from. */
   readonly narrowed?: boolean;
+  /** Some cells were read as they are stored, which changes `digest`. */
+  readonly asStored?: boolean;
   /** The source rows that are dealt with. */
   rows: number;
   /** Those and the ones that were about to be written and, with no stamp, a hash of them all. */

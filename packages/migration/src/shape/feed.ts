@@ -84,7 +84,9 @@ function withHints({ source, options, stored }: FeedSetup, selection: Selection)
         : /^(?:string|text)$/i.test(asked);
     const hinted =
       toText && field.inferred && field.type !== 'string' && field.type !== 'json' && !compared.has(field.name);
-    return hinted ? { name: field.name, type: 'string' as const, inferred: true } : field;
+    return hinted
+      ? { name: field.name, type: 'string' as const, inferred: true, ...(field.asStored && { asStored: true }) }
+      : field;
   });
   return { ...source, fields };
 }
