@@ -4,6 +4,7 @@ import {
   type ForeignKey,
   fieldNamed,
   type LoadRequest,
+  type Loss,
   type StoreDriver,
 } from '@kn/data/driver';
 import { withKey } from '@kn/data/internal';
@@ -164,7 +165,9 @@ function noteLosses(wanted: Wanted, got: CollectionSchema, { target, settings, n
   const { route, schema, asked, fit } = wanted;
   const { source, schema: shaped } = route.feed;
   const expected = target.relational && asked;
-  const tell: Tell = (what, loss) => notebook[expected || loss.data ? 'notCarried' : 'list'](route.name, what, loss);
+  // A constraint or a sequence works the same under another name.
+  const warns = ({ kind, data }: Loss): unknown => data || (expected && !/\bname$/.test(kind));
+  const tell: Tell = (what, loss) => notebook[warns(loss) ? 'notCarried' : 'list'](route.name, what, loss);
   const staying = route.stored && (!asked || target.relational) ? extrasIn(route.stored) : [];
   // An `adapt` that hands the list back untouched has not looked at it.
   const built = asked && got.extraDetails === asked.extraDetails ? [] : extrasIn(got);

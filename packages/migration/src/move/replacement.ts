@@ -10,7 +10,7 @@ import {
 } from '@kn/data/driver';
 import type { Feed } from '../shape/feed.js';
 import type { Notebook } from '../source/notebook.js';
-import { valueConverter } from './conform.js';
+import { takesEncoded, valueConverter } from './conform.js';
 import { columnsOf, describeForeignKey, describeIndex, foreignKeyLike, hasIndex, sameNames } from './not-carried.js';
 
 // A replaced table gets the source's columns. Those that it already has keep their definitions.
@@ -21,7 +21,9 @@ const NUMBERS: readonly Field['type'][] = ['integer', 'float', 'decimal'];
 
 /** Whether a stored column holds a value of `field` as it is. Undefined if it holds them all. */
 function fitTest(field: Field, column: Field): Fits | undefined {
-  const convert = valueConverter(field, column);
+  // A survey has seen every value, so bounds that fit need no second reading.
+  const surveyed = field.inferred && !column.finite && takesEncoded(field, { from: field.name, field: column }, []);
+  const convert = surveyed ? undefined : valueConverter(field, column);
   const labels = column.native?.labels && new Set(column.native.labels);
   if (!convert && !labels) return undefined;
   return (cell) => {
