@@ -13,9 +13,11 @@ import { valueReader } from '@kn/data/internal';
 import type { LegState } from '../resume/state.js';
 import type { Feed } from '../shape/feed.js';
 import { keyOf } from '../shape/options.js';
+import type { Endpoint } from '../source/endpoint.js';
+import type { Notebook } from '../source/notebook.js';
 import { BULK_SCAN } from '../source/scan.js';
-import type { Move } from './context.js';
 import { sameNames } from './not-carried.js';
+import type { Settings } from './options.js';
 
 // SQLite keeps a time or a decimal as it was spelled, and compares the spelling. So between its tables, cells go as stored.
 
@@ -62,7 +64,7 @@ async function* respelled(
 
 /** The source with the fields marked whose cells can go as they are stored, if there are any. It warns of those that are respelled. */
 export async function keepingSpellings(
-  { target, settings, notebook }: Move,
+  { target, settings, notebook }: { target: Endpoint; settings: Settings; notebook: Notebook },
   driver: StoreDriver,
   { feed, name: to, stored }: { feed: Feed; name: string; stored: CollectionSchema | undefined },
   source: CollectionSchema,
