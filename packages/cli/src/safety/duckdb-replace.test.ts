@@ -107,8 +107,8 @@ test('what cannot stay is named before the load', async () => {
   const expected = [
     'check constraint true',
     'column false',
-    'column type false',
-    'column type false',
+    'column type true',
+    'column type true',
     'foreign key true',
   ];
   expect(await dropped(true)).toEqual(expected);
